@@ -57,6 +57,10 @@ class InputError(AtfmgenError):
     """A file, a value or an argument given by the user is wrong."""
 
 
+class DataError(InputError):
+    """A data section or a table is wrong."""
+
+
 def suggestion(word: str, known: Iterable[str]) -> str:
     """'Did you mean "x"? ' for the known name nearest to the word, or nothing when none is near."""
     from difflib import get_close_matches  # slow to import, and needed only on failure

@@ -10,11 +10,11 @@ from typing import Any
 
 from atfmgen.description.parser import parse, problem_name
 from atfmgen.engine.datafile import data_names
-from atfmgen.engine.textfile import read_text
 from atfmgen.errors import InputError, Place
 from atfmgen.families import all_families, family_named
 from atfmgen.families.base import Family
 from atfmgen.settings import Settings
+from atfmgen.text.decoding import read_text
 
 PathLike = str | os.PathLike[str]
 

@@ -51,7 +51,7 @@ def _offer_no_modules() -> list[str]:
 
 
 def _notebook(*_: Any, **options: Any) -> Any:
-    from atfmgen.notebooks import _start_notebook  # this body runs with the globals of ampltools
+    pass
 
     return _start_notebook(options.get("globals_", options.get("g")), options.get("show_license") is not False)
 

@@ -5,11 +5,10 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 
-from atfmgen.engine.tables.delimited import COMMA_OR_THOUSANDS, DECIMAL_COMMA, SEPARATORS, Dialect, Text, find_header
-from atfmgen.engine.tables.headings import folded
-from atfmgen.engine.textfile import read_text
 from atfmgen.errors import InputError, Place, suggestion
 from atfmgen.settings import Word
+from atfmgen.text.decoding import read_text
+from atfmgen.text.delimited import COMMA_OR_THOUSANDS, DECIMAL_COMMA, SEPARATORS, Dialect, Text, find_header, folded
 
 
 def read_csv(

@@ -7,9 +7,9 @@ from collections.abc import Iterable
 from typing import Any
 
 from atfmgen.engine.datafile import DataFile
-from atfmgen.engine.output.formats import number_text
 from atfmgen.errors import InputError, Place, suggestion
 from atfmgen.settings import Word
+from atfmgen.text.literals import number_text
 
 _LISTED = 20
 

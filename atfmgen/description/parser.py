@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 
 from lark import Lark, Token, Transformer, UnexpectedInput, UnexpectedToken
 
-from atfmgen.engine.limits import PERIOD_VALUES
 from atfmgen.errors import InputError, Place, suggestion
 from atfmgen.settings import Settings, Word
+from atfmgen.text.limits import PERIOD_VALUES
 
 _PROBLEM = re.compile(r"(?:\s|#[^\n]*+)*+(?:problem[^\S\n]+([^\s#]+))?")
 

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from atfmgen.emit.render import render
-from atfmgen.engine.output.formats import quote
-from atfmgen.engine.solvers.drivers import program_name
+from atfmgen.text.literals import quote
+from atfmgen.text.solver_names import program_name
 
 if TYPE_CHECKING:
     from atfmgen.families.base import Family, Formulation

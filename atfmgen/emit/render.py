@@ -11,9 +11,9 @@ from typing import Any
 
 import jinja2
 
-from atfmgen.engine.output.formats import data_token, quote
-from atfmgen.engine.textfile import read_text
 from atfmgen.errors import InputError, Place
+from atfmgen.text.decoding import read_text
+from atfmgen.text.literals import data_token, quote
 
 _PACKAGE = Path(__file__).parent.parent
 # Inside the package in a wheel, beside it in a checkout.

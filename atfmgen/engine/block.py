@@ -12,9 +12,9 @@ import time
 from typing import Any, BinaryIO
 
 from atfmgen.engine.console import Console
-from atfmgen.engine.faults import AmplSyntaxError, DataError, IncompleteInput
+from atfmgen.engine.faults import AmplSyntaxError, IncompleteInput
 from atfmgen.engine.session import Session
-from atfmgen.errors import AtfmgenError, Place
+from atfmgen.errors import AtfmgenError, DataError, Place
 
 _ABANDON_STATEMENT = ";-;"
 _REQUEST_NAME = "-"

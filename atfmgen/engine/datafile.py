@@ -14,10 +14,11 @@ from atfmgen.engine.entities.parameters import Parameter
 from atfmgen.engine.entities.sets import SetEntity
 from atfmgen.engine.entities.valued import Valued
 from atfmgen.engine.session import Session
-from atfmgen.engine.store.symbols import Key, Value, decode_column
+from atfmgen.engine.store.symbols import Key, decode_column
 from atfmgen.engine.syntax.lexer import STRING
-from atfmgen.engine.textfile import read_text
 from atfmgen.errors import AtfmgenError, InputError, Place
+from atfmgen.text.decoding import read_text
+from atfmgen.text.literals import Value
 
 T = TypeVar("T")
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 
-from atfmgen.engine.faults import DataError, EvaluationError, WriteError
+from atfmgen.engine.faults import EvaluationError, WriteError
 from atfmgen.engine.options import number_option
-from atfmgen.errors import AtfmgenError, InputError
+from atfmgen.errors import AtfmgenError, DataError, InputError
 
 # A command that fails in one of these ways leaves the model as it was written. Any other error ends the script.
 _SURVIVABLE = (EvaluationError, DataError, WriteError)

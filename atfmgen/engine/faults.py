@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from atfmgen.errors import InputError
+from atfmgen.errors import DataError, InputError
 
 
 class AmplSyntaxError(InputError):
@@ -11,10 +11,6 @@ class AmplSyntaxError(InputError):
 
 class IncompleteInput(AmplSyntaxError):
     """The text ends inside a statement."""
-
-
-class DataError(InputError):
-    """A data section is wrong."""
 
 
 class InvalidSubscripts(DataError):

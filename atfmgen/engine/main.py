@@ -102,7 +102,7 @@ def _run_scripts(session: Session, files: list[str]) -> int:
 
 def _save_options(session: Session) -> None:
     for name in filter(None, (session.options.get("OPTIONS_INOUT"), session.options.get("OPTIONS_OUT"))):
-        from atfmgen.engine.output.formats import quote
+        from atfmgen.text.literals import quote
 
         session.run_text(f"option > {quote(name)};")
     session.streams.close_all()

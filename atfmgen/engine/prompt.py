@@ -7,13 +7,13 @@ import sys
 
 from atfmgen.engine.faults import IncompleteInput
 from atfmgen.engine.session import Session
-from atfmgen.engine.textfile import decode
 from atfmgen.errors import AtfmgenError
+from atfmgen.text.decoding import decode_text
 
 
 def read_standard_input(session: Session) -> None:
     if not sys.stdin.isatty():
-        session.run_text(decode(sys.stdin.buffer.read(), "-"))
+        session.run_text(decode_text(sys.stdin.buffer.read(), "-"))
         return
     with contextlib.suppress(ImportError):
         import readline  # noqa: F401  (gives input() history and editing)

@@ -12,16 +12,16 @@ import numpy as np
 from atfmgen.engine.commands import flow, registry
 from atfmgen.engine.data import statements
 from atfmgen.engine.failures import BailingOut
-from atfmgen.engine.faults import AmplSyntaxError, DataError, IncludePhrase, IncompleteInput
+from atfmgen.engine.faults import AmplSyntaxError, IncludePhrase, IncompleteInput
 from atfmgen.engine.language.binder import Binder
 from atfmgen.engine.language.nodes import Dummy
-from atfmgen.engine.limits import INCLUDE_DEPTH, NESTING
 from atfmgen.engine.paths import existing
 from atfmgen.engine.syntax.lexer import STRING, include_phrase, skip_blank
 from atfmgen.engine.syntax.parser import parse_statement
 from atfmgen.engine.syntax.tree import Source
-from atfmgen.engine.textfile import decode, read_text
-from atfmgen.errors import InputError, Place
+from atfmgen.errors import DataError, InputError, Place
+from atfmgen.text.decoding import decode_text, read_text
+from atfmgen.text.limits import INCLUDE_DEPTH, NESTING
 
 if TYPE_CHECKING:
     from atfmgen.engine.session import Session
@@ -53,7 +53,7 @@ class Reader:
         INCLUDE_DEPTH.check(len(self.cursors), f'reading "{name}" makes', asked_at)
         session.streams.flush()
         if name.startswith("<"):
-            return Source(name, decode(self._output_of(name[1:], asked_at), name))
+            return Source(name, decode_text(self._output_of(name[1:], asked_at), name))
         folders = [line.strip() for line in session.options.get("ampl_include", "").splitlines() if line.strip()]
         paths = (existing(name if folder == "." else os.path.join(folder, name)) for folder in [*folders, "."])
         path = next(filter(os.path.exists, paths), name)

@@ -16,12 +16,12 @@ from atfmgen.engine.entities.model import Model
 from atfmgen.engine.failures import Failures
 from atfmgen.engine.language import calls, expressions, sets  # noqa: F401  (they register the binding rules)
 from atfmgen.engine.language.nodes import Dummy
-from atfmgen.engine.limits import NESTING
 from atfmgen.engine.logfile import LoggingConsole
 from atfmgen.engine.options import initial_options
 from atfmgen.engine.reading import Reader
 from atfmgen.engine.syntax.tree import Source
 from atfmgen.errors import AtfmgenError, InputError, Place
+from atfmgen.text.limits import NESTING
 
 if TYPE_CHECKING:
     from random import Random

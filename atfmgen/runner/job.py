@@ -13,10 +13,10 @@ from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
 from atfmgen.emit.files import DATA_FILE, model_files, solver_options
 from atfmgen.emit.folder import write_atomically
-from atfmgen.engine.output.formats import quote
 from atfmgen.errors import AtfmgenError
 from atfmgen.result import CutRound
 from atfmgen.runner.engine import Engine
+from atfmgen.text.literals import quote
 
 if TYPE_CHECKING:
     from atfmgen.families.base import Family, Formulation

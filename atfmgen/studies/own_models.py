@@ -13,8 +13,6 @@ from atfmgen.emit.csvtext import csv_text
 from atfmgen.emit.files import solver_options
 from atfmgen.emit.folder import write_atomically
 from atfmgen.emit.render import token
-from atfmgen.engine.output.formats import quote
-from atfmgen.engine.textfile import read_text
 from atfmgen.errors import InputError
 from atfmgen.families.base import SOLVER_OPTIONS, Formulation
 from atfmgen.result import Result
@@ -22,6 +20,8 @@ from atfmgen.runner.engine import Engine
 from atfmgen.runner.job import Job
 from atfmgen.settings import Settings
 from atfmgen.studies.run import Run
+from atfmgen.text.decoding import read_text
+from atfmgen.text.literals import quote
 
 _INCLUDED = re.compile(
     r"""(?m)(?:^|;)[ \t]*(?:include|model|data|commands)[ \t]+(?:'([^'\n]+)'|"([^"\n]+)"|([^\s;(#]+))"""

@@ -12,8 +12,6 @@ from pathlib import Path
 from typing import Any
 
 from atfmgen import choices
-from atfmgen.engine.limits import GENERATED_ITEMS
-from atfmgen.engine.textfile import read_text, recording_reads
 from atfmgen.errors import InputError
 from atfmgen.instances import Instance, load
 from atfmgen.runner.engine import ENGINES
@@ -21,6 +19,8 @@ from atfmgen.settings import Settings
 from atfmgen.studies.own_models import check_model, included_files
 from atfmgen.studies.run import Inputs, Limits, Route, Run
 from atfmgen.studies.studyfile import StudyFile
+from atfmgen.text.decoding import read_text, recording_reads
+from atfmgen.text.limits import GENERATED_ITEMS
 
 
 def planned_runs(study: StudyFile) -> list[Run]:

@@ -11,9 +11,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from atfmgen.engine.limits import GENERATED_ITEMS
-from atfmgen.engine.textfile import read_text
 from atfmgen.errors import InputError, Place, suggestion
+from atfmgen.text.decoding import read_text
+from atfmgen.text.limits import GENERATED_ITEMS
 
 FORMAT = 1
 _TOP = ("format", "instances", "seeds", "formulations", "methods", "solvers", "relax", "engine", "templates")

@@ -10,11 +10,11 @@ import numpy as np
 from atfmgen.engine.commands.problems import fixable
 from atfmgen.engine.commands.registry import Action, command
 from atfmgen.engine.entities.base import Entity
-from atfmgen.engine.entities.built_ins import Synonym
 from atfmgen.engine.entities.changes import ANYTHING
 from atfmgen.engine.entities.parameters import Parameter
 from atfmgen.engine.entities.sets import SetEntity
 from atfmgen.engine.entities.suffixed import Suffixed
+from atfmgen.engine.entities.synonyms import Synonym
 from atfmgen.engine.entities.valued import Valued
 from atfmgen.engine.evaluate import iteration, query, vector
 from atfmgen.engine.evaluate.frame import Frame
@@ -24,10 +24,11 @@ from atfmgen.engine.instance.problem import ProblemFamily
 from atfmgen.engine.language.binder import Binder
 from atfmgen.engine.language.nodes import SYMBOL, Indexing, Node
 from atfmgen.engine.language.sets import common_dimension
-from atfmgen.engine.store.symbols import Column, Key, Value, encode
+from atfmgen.engine.store.symbols import Column, Key, encode
 from atfmgen.engine.store.table import Table
 from atfmgen.engine.syntax.tree import Tree
 from atfmgen.errors import suggestion
+from atfmgen.text.literals import Value
 
 
 def setter(entity: Entity, suffix: str | None, where: Tree) -> tuple[Callable[[Key, Value], None], bool]:

@@ -18,15 +18,16 @@ from atfmgen.engine.evaluate import iteration, query, vector
 from atfmgen.engine.evaluate.frame import Frame
 from atfmgen.engine.evaluate.scalar import evaluate
 from atfmgen.engine.faults import EvaluationError
+from atfmgen.engine.formats import whole_option
 from atfmgen.engine.language.binder import Binder, as_value
 from atfmgen.engine.language.nodes import LIST, SET, WHOLE, Dummy, Indexing, Node, dummy_node
-from atfmgen.engine.output.formats import data_token, whole_option
 from atfmgen.engine.output.layouts import Column, Rank, Ranks, all_keys, set_layout, values_layout
 from atfmgen.engine.output.regular import csv_headings, csv_layout, regular_layout
 from atfmgen.engine.output.style import Style
-from atfmgen.engine.store.symbols import Key, Value, decode_column, literal
+from atfmgen.engine.store.symbols import Key, decode_column, literal
 from atfmgen.engine.store.table import Table
 from atfmgen.engine.syntax.tree import Tree
+from atfmgen.text.literals import Value, data_token
 
 
 class _Members(NamedTuple):

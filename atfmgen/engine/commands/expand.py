@@ -11,9 +11,9 @@ from atfmgen.engine.commands.registry import Action, command
 from atfmgen.engine.commands.show import reprinter
 from atfmgen.engine.commands.streams import output
 from atfmgen.engine.entities.base import Entity
-from atfmgen.engine.entities.built_ins import Synonym
 from atfmgen.engine.entities.model import Model
 from atfmgen.engine.entities.rows import Constraint, Objective, RowFamily
+from atfmgen.engine.entities.synonyms import Synonym
 from atfmgen.engine.entities.variables import Variable
 from atfmgen.engine.evaluate.iteration import each_member
 from atfmgen.engine.evaluate.linear import Piecewise, Terms

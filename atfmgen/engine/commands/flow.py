@@ -10,8 +10,8 @@ from atfmgen.engine.evaluate.iteration import each_member
 from atfmgen.engine.evaluate.scalar import closure
 from atfmgen.engine.faults import AmplSyntaxError, Unsupported
 from atfmgen.engine.language.binder import Binder
-from atfmgen.engine.limits import DATA_LOOP_PASSES
 from atfmgen.engine.syntax.tree import Tree
+from atfmgen.text.limits import DATA_LOOP_PASSES
 
 
 class EndOfInput(Exception):

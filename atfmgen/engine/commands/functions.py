@@ -12,8 +12,9 @@ from atfmgen.engine.evaluate import scalar_sets
 from atfmgen.engine.evaluate.scalar import closure
 from atfmgen.engine.faults import AmplSyntaxError, EvaluationError, Unsupported
 from atfmgen.engine.language.binder import Binder
-from atfmgen.engine.store.symbols import Value, literal
+from atfmgen.engine.store.symbols import literal
 from atfmgen.engine.syntax.tree import Tree
+from atfmgen.text.literals import Value
 
 
 @command("function")

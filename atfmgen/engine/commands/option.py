@@ -12,11 +12,11 @@ from atfmgen.engine.entities.changes import ANYTHING
 from atfmgen.engine.faults import Unsupported
 from atfmgen.engine.language.binder import Binder
 from atfmgen.engine.options import number_option, own_options
-from atfmgen.engine.output.formats import quote
 from atfmgen.engine.syntax.lexer import TOKEN
 from atfmgen.engine.syntax.parser import parse_statement
 from atfmgen.engine.syntax.tree import Source, Tree
 from atfmgen.errors import InputError
+from atfmgen.text.literals import quote
 
 # Options that ask for something that this engine does not do, unless they are 0.
 _REFUSED = {"single_step": "stepping through a script", "single_step_cmdno": "stepping through a script"}

@@ -11,12 +11,13 @@ from atfmgen.engine.evaluate.frame import Frame
 from atfmgen.engine.evaluate.functions import text_of
 from atfmgen.engine.evaluate.scalar import list_closure
 from atfmgen.engine.faults import AmplSyntaxError
+from atfmgen.engine.formats import rounded_text, sprintf
 from atfmgen.engine.language.binder import Binder, as_value
 from atfmgen.engine.language.nodes import LIST, TUPLE, Indexing, Node
 from atfmgen.engine.options import number_option
-from atfmgen.engine.output.formats import rounded_text, sprintf
-from atfmgen.engine.store.symbols import Value, decode_column
+from atfmgen.engine.store.symbols import decode_column
 from atfmgen.engine.syntax.tree import Tree
+from atfmgen.text.literals import Value
 
 
 def _printable(node: Node) -> Node:

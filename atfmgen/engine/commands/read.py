@@ -13,15 +13,17 @@ from atfmgen.engine.commands.streams import text_argument
 from atfmgen.engine.data.scanner import Vocabulary
 from atfmgen.engine.evaluate.iteration import each_member
 from atfmgen.engine.evaluate.scalar import key_closure
-from atfmgen.engine.faults import AmplSyntaxError, DataError, IncompleteInput
+from atfmgen.engine.faults import AmplSyntaxError, IncompleteInput
 from atfmgen.engine.language.binder import Binder
 from atfmgen.engine.language.nodes import LIST, TUPLE, Node
 from atfmgen.engine.paths import existing
 from atfmgen.engine.reading import Cursor
-from atfmgen.engine.store.symbols import FIRST_MARK, FIRST_SYMBOL, Value, decode, literal, subscripted
+from atfmgen.engine.store.symbols import FIRST_MARK, FIRST_SYMBOL, decode, literal, subscripted
 from atfmgen.engine.syntax.lexer import STRING, unquote
 from atfmgen.engine.syntax.tree import Source, Tree
-from atfmgen.engine.textfile import read_text
+from atfmgen.errors import DataError
+from atfmgen.text.decoding import read_text
+from atfmgen.text.literals import Value
 
 _vocabulary = Vocabulary()
 _STANDARD_INPUT = "standard input"

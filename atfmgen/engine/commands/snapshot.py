@@ -19,10 +19,10 @@ from atfmgen.engine.entities.variables import Variable
 from atfmgen.engine.faults import Unsupported
 from atfmgen.engine.instance.problem import Problem, ProblemFamily
 from atfmgen.engine.language.binder import Binder
-from atfmgen.engine.output.formats import quote
 from atfmgen.engine.output.wording import tidy
 from atfmgen.engine.store.symbols import decode_column, literal, member_text, subscripted
 from atfmgen.engine.syntax.tree import Tree
+from atfmgen.text.literals import quote
 
 if TYPE_CHECKING:
     from atfmgen.engine.session import Session

@@ -19,14 +19,15 @@ from atfmgen.engine.entities.variables import Variable
 from atfmgen.engine.evaluate import iteration, vector, vector_sets
 from atfmgen.engine.evaluate.frame import Frame
 from atfmgen.engine.evaluate.scalar import evaluate
-from atfmgen.engine.faults import AmplSyntaxError, DataError
+from atfmgen.engine.faults import AmplSyntaxError
 from atfmgen.engine.language.nodes import WHOLE, Node
-from atfmgen.engine.store.symbols import Column, Key, Rows, Value, decode, decode_column, is_symbol, literal
+from atfmgen.engine.store.symbols import Column, Key, Rows, decode, decode_column, is_symbol, literal
 from atfmgen.engine.store.table import Table
 from atfmgen.engine.syntax.tree import Source
 from atfmgen.engine.tables.exchange import Cell, Content, Found, Handler, Request, coded, repeated_key
 from atfmgen.engine.tables.numerals import needed_number
-from atfmgen.errors import Place
+from atfmgen.errors import DataError, Place
+from atfmgen.text.literals import Value
 
 _KEPT_ORIGINS = 4
 

@@ -9,11 +9,12 @@ from atfmgen.engine.entities.parameters import Parameter
 from atfmgen.engine.entities.tables import DataTable, TableColumn
 from atfmgen.engine.evaluate import iteration, vector
 from atfmgen.engine.evaluate.scalar import evaluate
-from atfmgen.engine.faults import DataError, EvaluationError
+from atfmgen.engine.faults import EvaluationError
 from atfmgen.engine.language.nodes import WHOLE, Node
 from atfmgen.engine.store.symbols import Column, encode
 from atfmgen.engine.store.table import Table
 from atfmgen.engine.tables.exchange import Content
+from atfmgen.errors import DataError
 
 
 def content_of(table: DataTable) -> Content:

@@ -16,14 +16,14 @@ from atfmgen.engine.entities.tables import DataTable
 from atfmgen.engine.evaluate import iteration
 from atfmgen.engine.evaluate.functions import text_of
 from atfmgen.engine.evaluate.scalar import evaluate
-from atfmgen.engine.faults import AmplSyntaxError, DataError, InvalidSubscripts, Unsupported
+from atfmgen.engine.faults import AmplSyntaxError, InvalidSubscripts, Unsupported
 from atfmgen.engine.language.binder import Binder
 from atfmgen.engine.store.symbols import Key, subscripted
 from atfmgen.engine.syntax.tree import Tree
 from atfmgen.engine.tables.handlers import handler_for
 from atfmgen.engine.tables.strings import VERBOSE, Use
 from atfmgen.engine.tables.tabfile import TabFile
-from atfmgen.errors import AtfmgenError, InputError, suggestion
+from atfmgen.errors import AtfmgenError, DataError, InputError, suggestion
 
 if TYPE_CHECKING:
     from atfmgen.engine.session import Session

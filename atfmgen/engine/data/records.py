@@ -20,9 +20,9 @@ from atfmgen.engine.data.scanner import (
     STAR,
     Statement,
 )
-from atfmgen.engine.faults import DataError
 from atfmgen.engine.store.symbols import FIRST_MARK, Column, Mask, decode, encode, has_symbols, literal
 from atfmgen.engine.store.table import Table
+from atfmgen.errors import DataError
 
 _TRANSPOSE = [OPEN, encode("tr"), CLOSE]
 _PLUS, _MINUS = encode("+"), encode("-")

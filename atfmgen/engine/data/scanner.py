@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from atfmgen.engine.faults import DataError, IncludePhrase, IncompleteInput
+from atfmgen.engine.faults import IncludePhrase, IncompleteInput
 from atfmgen.engine.store.symbols import END_OF_SYMBOLS, FIRST_MARK, Key, encode, mark
 from atfmgen.engine.syntax.lexer import NUMBER, STRING, number_value, unquote
 from atfmgen.engine.syntax.tree import Source
-from atfmgen.errors import Place
+from atfmgen.errors import DataError, Place
 
 OPEN, CLOSE, OPEN_SQUARE, CLOSE_SQUARE, COLON, ASSIGN, STAR, NO_VALUE = map(mark, range(8))
 _MARKS = {"(": OPEN, ")": CLOSE, "[": OPEN_SQUARE, "]": CLOSE_SQUARE, ":": COLON, "=": ASSIGN, "*": STAR}

@@ -25,11 +25,11 @@ from atfmgen.engine.entities.parameters import Parameter
 from atfmgen.engine.entities.rows import Constraint
 from atfmgen.engine.entities.sets import SetEntity
 from atfmgen.engine.entities.variables import Variable
-from atfmgen.engine.faults import DataError
-from atfmgen.engine.store.symbols import FIRST_MARK, FIRST_SYMBOL, Key, Value, decode, encode, member_text
+from atfmgen.engine.store.symbols import FIRST_MARK, FIRST_SYMBOL, Key, decode, encode, member_text
 from atfmgen.engine.store.table import Table
 from atfmgen.engine.syntax.tree import Source
-from atfmgen.errors import AtfmgenError, suggestion
+from atfmgen.errors import AtfmgenError, DataError, suggestion
+from atfmgen.text.literals import Value
 
 HEADING = re.compile(r"(set|param|var|defaultsym|nodefaultsym)\b\s*(:|\w*)")
 _DEFAULT = encode("default")

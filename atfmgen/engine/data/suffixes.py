@@ -7,12 +7,12 @@ import numpy as np
 from atfmgen.engine.data.scanner import Statement
 from atfmgen.engine.entities.base import Entity
 from atfmgen.engine.entities.suffixed import Suffixed
-from atfmgen.engine.faults import DataError
 from atfmgen.engine.instance.problem import ProblemFamily
 from atfmgen.engine.language.nodes import SYMBOL
-from atfmgen.engine.store.symbols import Column, Value, decode_column, encode
+from atfmgen.engine.store.symbols import Column, decode_column, encode
 from atfmgen.engine.store.table import Table
-from atfmgen.errors import Place
+from atfmgen.errors import DataError, Place
+from atfmgen.text.literals import Value
 
 
 class SuffixData:

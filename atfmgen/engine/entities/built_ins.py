@@ -20,9 +20,10 @@ from atfmgen.engine.entities.variables import Variable
 from atfmgen.engine.faults import Unsupported
 from atfmgen.engine.instance.problem import Problem, ProblemFamily
 from atfmgen.engine.language.nodes import NUMBER, SET, SYMBOL, Node
-from atfmgen.engine.store.symbols import Key, Value, decode
+from atfmgen.engine.store.symbols import Key, decode
 from atfmgen.engine.store.table import Table
 from atfmgen.engine.syntax.tree import Tree
+from atfmgen.text.literals import Value
 
 if TYPE_CHECKING:
     from atfmgen.engine.entities.model import Model

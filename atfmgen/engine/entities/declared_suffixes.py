@@ -12,8 +12,8 @@ from atfmgen.engine.entities.changes import ANYTHING
 from atfmgen.engine.faults import EvaluationError
 from atfmgen.engine.language.nodes import NUMBER, SYMBOL
 from atfmgen.engine.options import number_option
-from atfmgen.engine.output.formats import number_text
 from atfmgen.engine.store.symbols import Column, decode, encode, encode_column, is_symbol, literal
+from atfmgen.text.literals import number_text
 
 if TYPE_CHECKING:
     from atfmgen.engine.entities.model import Model

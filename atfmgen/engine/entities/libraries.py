@@ -6,11 +6,12 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING
 
-from atfmgen.engine.entities.built_ins import BuiltIn
+from atfmgen.engine.entities.synonyms import BuiltIn
 from atfmgen.engine.faults import EvaluationError
 from atfmgen.engine.language.nodes import SET, SYMBOL
-from atfmgen.engine.store.symbols import Key, Value, subscripted
+from atfmgen.engine.store.symbols import Key, subscripted
 from atfmgen.engine.store.table import Table
+from atfmgen.text.literals import Value
 
 if TYPE_CHECKING:
     from atfmgen.engine.entities.model import Model

@@ -19,7 +19,6 @@ from atfmgen.engine.store.symbols import (
     Column,
     Key,
     Mask,
-    Value,
     decode,
     decode_column,
     encode,
@@ -30,6 +29,7 @@ from atfmgen.engine.store.symbols import (
 )
 from atfmgen.engine.store.table import Table
 from atfmgen.engine.syntax.tree import Tree
+from atfmgen.text.literals import Value
 
 if TYPE_CHECKING:
     from atfmgen.engine.data.scanner import Statement

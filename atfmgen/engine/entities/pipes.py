@@ -9,12 +9,12 @@ from collections.abc import Callable, Sequence
 from atfmgen.engine.entities.base import Entity
 from atfmgen.engine.evaluate.functions import FUNCTIONS, Function, text_of
 from atfmgen.engine.faults import EvaluationError
+from atfmgen.engine.formats import sprintf
 from atfmgen.engine.language.binder import as_value
 from atfmgen.engine.language.nodes import LIST, NUMBER, SYMBOL, Node
 from atfmgen.engine.options import child_environment
-from atfmgen.engine.output.formats import quote, sprintf
-from atfmgen.engine.store.symbols import Value
 from atfmgen.engine.syntax.tree import Tree
+from atfmgen.text.literals import Value, quote
 
 
 class PipeFunction(Entity):

@@ -14,8 +14,9 @@ from atfmgen.engine.entities.declared_suffixes import STATUSES
 from atfmgen.engine.evaluate import vector
 from atfmgen.engine.faults import EvaluationError, InvalidSubscripts, Unsupported
 from atfmgen.engine.language.nodes import NUMBER, SYMBOL, Node
-from atfmgen.engine.store.symbols import Column, Key, Rows, Value, decode, encode
+from atfmgen.engine.store.symbols import Column, Key, Rows, decode, encode
 from atfmgen.engine.store.table import Table
+from atfmgen.text.literals import Value
 
 if TYPE_CHECKING:
     from atfmgen.engine.data.scanner import Statement

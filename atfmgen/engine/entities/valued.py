@@ -10,11 +10,11 @@ import numpy as np
 from atfmgen.engine.entities.base import Declaration, Entity
 from atfmgen.engine.entities.changes import Cached, Signal, signals_of
 from atfmgen.engine.evaluate.scalar import evaluate
-from atfmgen.engine.faults import DataError, EvaluationError, InvalidSubscripts
+from atfmgen.engine.faults import EvaluationError, InvalidSubscripts
 from atfmgen.engine.language.nodes import Dummy, Node
 from atfmgen.engine.store.symbols import Key, Mask, subscripted
 from atfmgen.engine.store.table import Table
-from atfmgen.errors import Place
+from atfmgen.errors import DataError, Place
 
 if TYPE_CHECKING:
     from atfmgen.engine.data.scanner import Statement

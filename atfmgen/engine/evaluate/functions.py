@@ -12,9 +12,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from atfmgen.engine.faults import EvaluationError
-from atfmgen.engine.output.formats import number_text, sprintf
-from atfmgen.engine.store.symbols import Column, Value, literal
+from atfmgen.engine.formats import sprintf
+from atfmgen.engine.store.symbols import Column, literal
 from atfmgen.engine.syntax.lexer import NUMBER, number_value
+from atfmgen.text.literals import Value, number_text
 
 _NUMBER = re.compile(rf"\s*([-+]?(?:{NUMBER}|Infinity))\s*")
 

@@ -12,8 +12,9 @@ from atfmgen.engine.evaluate.operations import Closure, compiles
 from atfmgen.engine.evaluate.scalar import closure, evaluate, list_closure
 from atfmgen.engine.faults import EvaluationError
 from atfmgen.engine.language.nodes import Dummy, Indexing, Node
-from atfmgen.engine.store.symbols import Key, Value
+from atfmgen.engine.store.symbols import Key
 from atfmgen.engine.store.table import Table
+from atfmgen.text.literals import Value
 
 LARGE = 60  # members from which setting up arrays pays
 _TYPICAL_SIZE = 6  # assumed for a set that is not worth evaluating just to count it

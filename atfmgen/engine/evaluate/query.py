@@ -10,9 +10,9 @@ from atfmgen.engine.evaluate import joins, vector, vector_sets
 from atfmgen.engine.evaluate.frame import Frame
 from atfmgen.engine.faults import EvaluationError
 from atfmgen.engine.language.nodes import Indexing, Node
-from atfmgen.engine.limits import SET_MEMBERS
 from atfmgen.engine.store.symbols import Column, Mask, Rows
 from atfmgen.engine.store.table import spread
+from atfmgen.text.limits import SET_MEMBERS
 
 _BATCH = 1 << 17  # candidates tested at a time: bounds memory, and stays in the processor's cache
 _CANDIDATES_PER_MEMBER = 100  # how much more than the limit on members a condition may have to sift

@@ -16,8 +16,9 @@ from atfmgen.engine.evaluate.functions import piecewise_value, text_of
 from atfmgen.engine.evaluate.operations import Closure, compiles
 from atfmgen.engine.faults import EvaluationError
 from atfmgen.engine.language.nodes import LIST, NUMBER, Node
-from atfmgen.engine.store.symbols import Key, Value, literal
+from atfmgen.engine.store.symbols import Key, literal
 from atfmgen.errors import AtfmgenError, InputError
+from atfmgen.text.literals import Value
 
 COMPARISONS: dict[str, Callable[[Any, Any], Any]] = {
     "<": operator.lt,

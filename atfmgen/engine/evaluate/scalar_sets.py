@@ -14,9 +14,10 @@ from atfmgen.engine.evaluate.operations import Closure, compiles
 from atfmgen.engine.evaluate.scalar import closure, evaluate, key_closure, list_closure
 from atfmgen.engine.faults import EvaluationError
 from atfmgen.engine.language.nodes import Node
-from atfmgen.engine.limits import SET_MEMBERS
-from atfmgen.engine.store.symbols import Key, Value, literal
+from atfmgen.engine.store.symbols import Key, literal
 from atfmgen.engine.store.table import Table
+from atfmgen.text.limits import SET_MEMBERS
+from atfmgen.text.literals import Value
 
 
 def progression(node: Node) -> tuple[float, float, float]:

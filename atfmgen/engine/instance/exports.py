@@ -10,11 +10,11 @@ from typing import NamedTuple
 from atfmgen.engine.commands.streams import cannot_write
 from atfmgen.engine.instance.assembly import Instance
 from atfmgen.engine.instance.objectives import Aim
-from atfmgen.engine.output.formats import number_text
 from atfmgen.engine.solvers.interface import LinearProblem, Outcome, SolverOptionError
 from atfmgen.engine.solvers.mps import basis_lines, legal_names, write_mps
 from atfmgen.engine.solvers.ranges import basis_of
 from atfmgen.engine.solvers.settings import Settings
+from atfmgen.text.literals import number_text
 
 
 class Export(NamedTuple):

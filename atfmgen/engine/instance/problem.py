@@ -15,8 +15,9 @@ from atfmgen.engine.evaluate.frame import Frame
 from atfmgen.engine.evaluate.scalar import evaluate
 from atfmgen.engine.faults import AmplSyntaxError
 from atfmgen.engine.language.nodes import SYMBOL, Indexing, Node
-from atfmgen.engine.store.symbols import Key, Mask, Rows, Value, decode, subscripted
+from atfmgen.engine.store.symbols import Key, Mask, Rows, decode, subscripted
 from atfmgen.engine.store.table import Table
+from atfmgen.text.literals import Value
 
 if TYPE_CHECKING:
     from atfmgen.engine.entities.model import Model

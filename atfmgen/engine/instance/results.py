@@ -17,8 +17,9 @@ from atfmgen.engine.options import number_option
 from atfmgen.engine.solvers.backend import FAILURE
 from atfmgen.engine.solvers.interface import LinearProblem, Outcome, Returned, SolverOptionError
 from atfmgen.engine.solvers.settings import Settings
-from atfmgen.engine.store.symbols import Column, Value, encode
+from atfmgen.engine.store.symbols import Column, encode
 from atfmgen.errors import AtfmgenError
+from atfmgen.text.literals import Value
 
 FAILED_EXIT_CODE = 256.0  # what AMPL records when a solver exits with status 1
 _GAPS = ("absmipgap", "relmipgap")

@@ -12,10 +12,10 @@ from atfmgen.engine.instance.answer import arrange_amendments
 from atfmgen.engine.instance.assembly import Instance
 from atfmgen.engine.instance.bounds import column_bounds, is_outside
 from atfmgen.engine.options import number_option
-from atfmgen.engine.output.formats import number_text
 from atfmgen.engine.solvers.interface import Outcome
 from atfmgen.engine.store.symbols import Column, Rows, subscripted
 from atfmgen.errors import AtfmgenError
+from atfmgen.text.literals import number_text
 
 if TYPE_CHECKING:
     from atfmgen.engine.session import Session

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from atfmgen.engine.output.formats import quote
 from atfmgen.engine.output.reprint import Level, Pieces, Reprinter, joined
 from atfmgen.engine.output.wording import tidy
 from atfmgen.engine.syntax.tree import Tree
+from atfmgen.text.literals import quote
 
 _KEYWORDS = {"constraint": "subject to", "problem_declaration": "problem"}
 _KEYWORDS |= {kind: kind for kind in ("set", "param", "var", "arc", "node", "minimize", "maximize")}

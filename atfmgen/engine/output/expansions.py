@@ -6,7 +6,7 @@ import math
 from collections.abc import Container, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from atfmgen.engine.output.formats import rounded_text, whole_option
+from atfmgen.engine.formats import rounded_text, whole_option
 
 Term = tuple[str, float]  # a name and its coefficient; a constant has the name ""
 

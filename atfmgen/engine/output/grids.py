@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from itertools import compress
 
-from atfmgen.engine.output.formats import Value
 from atfmgen.engine.output.style import Style
+from atfmgen.text.literals import Value
 
 Cells = Sequence[Value | None]  # None where an item has no such member
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from atfmgen.engine.output.formats import Value, data_token
 from atfmgen.engine.output.grids import ENDING, Cells, ItemStrip, Strip, aligned, part_lines, parts
 from atfmgen.engine.output.style import Style
+from atfmgen.text.literals import Value, data_token
 
 Key = tuple[Value, ...]
 Rank = Mapping[Value, int] | None  # the order of a subscript's set, if that is an ordered one

@@ -5,8 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping, Sequence
 
-from atfmgen.engine.output.formats import Value, data_token, number_text, rounded_text, whole_option
+from atfmgen.engine.formats import rounded_text, whole_option
 from atfmgen.engine.output.layouts import Column, Key
+from atfmgen.text.literals import Value, data_token, number_text
 
 
 def regular_layout(

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping
 from enum import IntEnum, auto
 
-from atfmgen.engine.output.formats import number_text, quote
 from atfmgen.engine.output.wording import tidy
 from atfmgen.engine.syntax import lexer
 from atfmgen.engine.syntax.tree import Tree
+from atfmgen.text.literals import number_text, quote
 
 Pieces = list[str]  # a line may end after any
 

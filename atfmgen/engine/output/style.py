@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from atfmgen.engine.output.formats import Value, data_token, rounded_text, whole_option
+from atfmgen.engine.formats import rounded_text, whole_option
+from atfmgen.text.literals import Value, data_token
 
 
 class Style(NamedTuple):

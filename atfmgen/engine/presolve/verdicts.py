@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from atfmgen.engine.entities.changes import ANYTHING
+from atfmgen.engine.formats import rounded_text
 from atfmgen.engine.instance.assembly import Instance
 from atfmgen.engine.options import number_option
-from atfmgen.engine.output.formats import rounded_text
 from atfmgen.engine.presolve import wording
 from atfmgen.engine.presolve.presolved import same_constraints
 from atfmgen.engine.presolve.reduction import Reduction, reduced

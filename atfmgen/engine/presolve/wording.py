@@ -9,9 +9,9 @@ import numpy as np
 
 from atfmgen.engine.entities.variables import Variable
 from atfmgen.engine.faults import EvaluationError
+from atfmgen.engine.formats import rounded_text
 from atfmgen.engine.instance.assembly import Instance
 from atfmgen.engine.options import number_option
-from atfmgen.engine.output.formats import rounded_text
 from atfmgen.engine.presolve.findings import Conflict
 from atfmgen.engine.presolve.remainder import placements
 from atfmgen.engine.store.symbols import subscripted

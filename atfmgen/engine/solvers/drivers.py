@@ -7,6 +7,8 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
+from atfmgen.text.solver_names import program_name
+
 SOLVERS = ("highs", "scip", "cplex", "gurobi")
 LISTED = (*SOLVERS, "cbc", "xpress", "copt", "mosek", "gcg", "cuopt")  # we know every keyword of these drivers
 _OTHERS = ("knitro", "minos", "snopt", "ipopt", "conopt", "loqo", "bonmin", "couenne", "baron")
@@ -42,8 +44,3 @@ def _driver(solver: str) -> Driver:
     family = next((name for name in (*LISTED, *_OTHERS) if name in folded), program)
     modern = family in LISTED or folded in ("mp2nl", "baronmp", "ilogcp")
     return Driver(program, family, not modern or "cplexamp" in folded or folded.endswith("asl"))
-
-
-def program_name(solver: str) -> str:
-    """The last part of a solver's path, on any system."""
-    return re.split(r"[/\\]", solver.strip())[-1].removesuffix(".exe").removesuffix(".EXE") or "highs"

@@ -9,9 +9,9 @@ from typing import TextIO
 
 import numpy as np
 
-from atfmgen.engine.output.formats import number_text
 from atfmgen.engine.solvers.interface import Basis, LinearProblem
 from atfmgen.engine.solvers.rows import entry_rows
+from atfmgen.text.literals import number_text
 
 _LONGEST_NAME = 240
 

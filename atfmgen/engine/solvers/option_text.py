@@ -15,8 +15,8 @@ from atfmgen.engine.solvers.drivers import LISTED, Driver
 from atfmgen.engine.solvers.interface import SolverOptionError
 from atfmgen.engine.solvers.keywords import COUNT, FILES, LIMIT, REAL, SIGNED, SPECIAL, SWITCH, TEXT, Keyword
 from atfmgen.engine.solvers.settings import Settings
-from atfmgen.engine.textfile import read_text
 from atfmgen.errors import suggestion
+from atfmgen.text.decoding import read_text
 
 _KEYWORD = re.compile(r"\s*([^\s=]+|=)\s*(=\s*)?")
 _NUMBER = re.compile(r"""(["']?)([-+]?(?:(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|inf(?:inity)?(?![a-z])))\1""", re.I)

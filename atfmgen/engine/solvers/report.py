@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from atfmgen.engine.output.formats import rounded_text
+from atfmgen.engine.formats import rounded_text
 from atfmgen.engine.solvers import backend
 from atfmgen.engine.solvers.backend import Answer
 from atfmgen.engine.solvers.interface import Floats, LinearProblem, Outcome, Returned

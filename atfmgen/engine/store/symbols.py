@@ -11,9 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from atfmgen.engine.output.formats import number_text, quote
+from atfmgen.text.literals import Value, number_text, quote
 
-Value = float | str
 Key = tuple[Value, ...]
 Column = NDArray[np.float64]
 Rows = NDArray[np.intp]

@@ -7,12 +7,12 @@ from collections.abc import Container
 from typing import Any
 
 from atfmgen.engine.faults import AmplSyntaxError, IncompleteInput
-from atfmgen.engine.limits import NESTING
 from atfmgen.engine.syntax import lexer
 from atfmgen.engine.syntax.tables import tables
 from atfmgen.engine.syntax.tokens import END, PRINTING, Tokens
 from atfmgen.engine.syntax.tree import Source, Tree
 from atfmgen.errors import InputError, suggestion
+from atfmgen.text.limits import NESTING
 
 _SEMICOLON_OPTIONAL = frozenset({"model", "data", "include", "commands", "end", "quit", "exit"})
 

@@ -6,12 +6,12 @@ import os
 import shutil
 import subprocess
 
-from atfmgen.engine.faults import DataError, Unsupported
-from atfmgen.engine.tables.delimited import Dialect, Text
+from atfmgen.engine.faults import Unsupported
 from atfmgen.engine.tables.exchange import Cell, require_file
 from atfmgen.engine.tables.numerals import number_or_text
 from atfmgen.engine.tables.sql import Result
-from atfmgen.errors import Place, suggestion
+from atfmgen.errors import DataError, Place, suggestion
+from atfmgen.text.delimited import Dialect, Text
 
 _TIME_MARK = "\x01"  # times come in quotes, like text
 _TIME_FORMAT = _TIME_MARK + "%Y%m%d%H%M%S"

@@ -7,10 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from atfmgen.engine.faults import DataError
 from atfmgen.engine.tables.exchange import Cell, Content, Found, Request, file_bytes, is_filled, save
 from atfmgen.engine.tables.headings import positions
-from atfmgen.errors import Place
+from atfmgen.errors import DataError, Place
 
 _MAGIC = b"\0\nampl.bit\n\0"
 _HEADER = "12s4s6i"  # magic, byte order, then counts: keys, data columns, rows, numeric and text columns, text bytes

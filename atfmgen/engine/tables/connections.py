@@ -8,10 +8,10 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from typing import Any
 
-from atfmgen.engine.faults import DataError, Unsupported
+from atfmgen.engine.faults import Unsupported
 from atfmgen.engine.tables.exchange import require_file
 from atfmgen.engine.tables.sql import Connection, Result
-from atfmgen.errors import Place
+from atfmgen.errors import DataError, Place
 
 _SHORTEST_TEXT = 255  # so that later updates have room
 

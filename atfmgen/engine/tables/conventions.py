@@ -6,10 +6,11 @@ import datetime
 from collections.abc import Collection
 from typing import NamedTuple
 
-from atfmgen.engine.faults import DataError
-from atfmgen.engine.store.symbols import Value, literal
+from atfmgen.engine.store.symbols import literal
 from atfmgen.engine.tables.exchange import Cell
 from atfmgen.engine.tables.numerals import number_or_text
+from atfmgen.errors import DataError
+from atfmgen.text.literals import Value
 
 Moment = datetime.date | datetime.time
 _PREFIXES = ("strcol", "mixed", "time")

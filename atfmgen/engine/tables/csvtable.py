@@ -6,15 +6,14 @@ from functools import partial
 from itertools import chain
 from typing import NamedTuple
 
-from atfmgen.engine.faults import DataError
-from atfmgen.engine.output.formats import number_text
-from atfmgen.engine.tables.delimited import DECIMAL_COMMA, SEPARATORS, Dialect, Text, find_header
 from atfmgen.engine.tables.exchange import Cell, Content, Found, Request, is_filled
-from atfmgen.engine.tables.headings import TITLE_LINES, count_found, positions
+from atfmgen.engine.tables.headings import count_found, positions
 from atfmgen.engine.tables.numerals import coded_tokens, doubtful_numerals, number_or_text
 from atfmgen.engine.tables.textfiles import Grid, save_lines, token_rows
-from atfmgen.engine.textfile import read_text
-from atfmgen.errors import InputError, Place
+from atfmgen.errors import DataError, InputError, Place
+from atfmgen.text.decoding import read_text
+from atfmgen.text.delimited import DECIMAL_COMMA, SEPARATORS, TITLE_LINES, Dialect, Text, find_header
+from atfmgen.text.literals import number_text
 
 _OTHER_SEPARATOR = ' If the separator is another, name it with an option such as "sep=colon" or "sep=space".'
 

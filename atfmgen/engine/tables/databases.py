@@ -10,12 +10,11 @@ from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from typing import Any, NamedTuple
 
-from atfmgen.engine.faults import DataError
 from atfmgen.engine.tables.conventions import ColumnRule, Conventions
 from atfmgen.engine.tables.exchange import Cell, Content, Found, Request
 from atfmgen.engine.tables.headings import heading_text, positions
 from atfmgen.engine.tables.sql import Connection, Result
-from atfmgen.errors import Place, suggestion
+from atfmgen.errors import DataError, Place, suggestion
 
 
 class DatabaseTable(NamedTuple):

@@ -10,11 +10,12 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from atfmgen.engine.faults import DataError, WriteError
-from atfmgen.engine.limits import FILE_BYTES
-from atfmgen.engine.store.symbols import END_OF_SYMBOLS, FIRST_MARK, Column, Key, Value, encode, member_text
+from atfmgen.engine.faults import WriteError
+from atfmgen.engine.store.symbols import END_OF_SYMBOLS, FIRST_MARK, Column, Key, encode, member_text
 from atfmgen.engine.tables.headings import Heading, matches, unclear
-from atfmgen.errors import InputError, Place
+from atfmgen.errors import DataError, InputError, Place
+from atfmgen.text.limits import FILE_BYTES
+from atfmgen.text.literals import Value
 
 Cell = Value | None
 Locator = Callable[[int, int], Place]  # of a row and a column, both from 0

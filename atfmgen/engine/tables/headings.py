@@ -5,19 +5,12 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Sequence
 
-from atfmgen.engine.faults import DataError
-from atfmgen.engine.output.formats import number_text
-from atfmgen.errors import Place, suggestion
-
-TITLE_LINES = 30  # how far down a header is looked for
+from atfmgen.errors import DataError, Place, suggestion
+from atfmgen.text.delimited import folded
+from atfmgen.text.literals import number_text
 
 Heading = float | str | None
 _MEANINGFUL = re.compile(r"[-+]?[0-9]+|[+<>]")
-
-
-def folded(heading: str) -> str:
-    """Headings match whatever their case, spaces and punctuation."""
-    return re.sub(r"[\W_]", "", heading.casefold())
 
 
 def heading_text(heading: Heading) -> str:

@@ -8,9 +8,10 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
-from atfmgen.engine.store.symbols import Column, Value, has_symbols
-from atfmgen.engine.tables.delimited import COMMA_OR_THOUSANDS, DECIMAL_COMMA
+from atfmgen.engine.store.symbols import Column, has_symbols
 from atfmgen.engine.tables.exchange import Cell, coded
+from atfmgen.text.delimited import COMMA_OR_THOUSANDS, DECIMAL_COMMA
+from atfmgen.text.literals import Value
 
 # Unlike a data section, the handlers take no D for an exponent: 1D5 is a name.
 _NUMBER = re.compile(r"[-+]?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|[Ii]nfinity)")

@@ -8,8 +8,6 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from openpyxl.utils.datetime import to_excel
 
-from atfmgen.engine.faults import DataError
-from atfmgen.engine.store.symbols import Value
 from atfmgen.engine.tables.conventions import ColumnRule
 from atfmgen.engine.tables.exchange import Cell, Content
 from atfmgen.engine.tables.regions import (
@@ -26,7 +24,8 @@ from atfmgen.engine.tables.regions import (
 )
 from atfmgen.engine.tables.spreads import across, pivoted
 from atfmgen.engine.tables.workbooks import cell_value, column_values
-from atfmgen.errors import Place
+from atfmgen.errors import DataError, Place
+from atfmgen.text.literals import Value
 
 if TYPE_CHECKING:
     from atfmgen.engine.tables.workbooks import WorkbookTable

@@ -8,12 +8,12 @@ from collections.abc import Callable
 from contextlib import closing
 from typing import NamedTuple
 
-from atfmgen.engine.faults import DataError, Unsupported, WriteError
+from atfmgen.engine.faults import Unsupported, WriteError
 from atfmgen.engine.tables.conventions import Conventions
 from atfmgen.engine.tables.databases import found_in
 from atfmgen.engine.tables.exchange import Content, Found, Request
 from atfmgen.engine.tables.sql import Connection, Result
-from atfmgen.errors import Place
+from atfmgen.errors import DataError, Place
 
 _QUOTED = re.compile(r"""'[^']*'|"[^"]*"|\[[^\]]*\]|`[^`]*`""")
 # Microsoft's drivers join strings with & and +, have #dates#, divide whole numbers exactly, and round halves to even.

@@ -9,10 +9,10 @@ from typing import NamedTuple, Protocol
 
 from openpyxl.utils import get_column_letter, quote_sheetname, range_boundaries
 
-from atfmgen.engine.faults import DataError
 from atfmgen.engine.tables.exchange import Cell
-from atfmgen.engine.tables.headings import TITLE_LINES, Heading, count_found, matches
-from atfmgen.errors import Place, suggestion
+from atfmgen.engine.tables.headings import Heading, count_found, matches
+from atfmgen.errors import DataError, Place, suggestion
+from atfmgen.text.delimited import TITLE_LINES
 
 LAST_ROW, LAST_COLUMN = 1_048_576, 16_384
 _CORNERS = r"(?P<corners>\$?[A-Za-z]{0,3}\$?[0-9]*(?::\$?[A-Za-z]{0,3}\$?[0-9]*)?)"

@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable
 from functools import partial
 
-from atfmgen.engine.faults import DataError, Unsupported
+from atfmgen.engine.faults import Unsupported
 from atfmgen.engine.tables.access import access_table
 from atfmgen.engine.tables.connections import driver_for, odbc, sqlite_file
 from atfmgen.engine.tables.conventions import Conventions
@@ -16,7 +16,8 @@ from atfmgen.engine.tables.databases import DatabaseTable
 from atfmgen.engine.tables.exchange import Handler
 from atfmgen.engine.tables.queries import CopiedTable
 from atfmgen.engine.tables.strings import SQLITE_FILES, WORKBOOKS, Strings, extension
-from atfmgen.engine.textfile import read_text
+from atfmgen.errors import DataError
+from atfmgen.text.decoding import read_text
 
 _ATTRIBUTE = re.compile(r"\s*([^=;]+?)\s*=\s*(?:\{((?:[^}]|\}\})*)\}\s*|([^;]*))(?:;|$)")
 _TEXT_FILES = (".csv", ".txt")

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from atfmgen.engine.faults import DataError
-from atfmgen.engine.store.symbols import Key, Value
+from atfmgen.engine.store.symbols import Key
 from atfmgen.engine.tables.exchange import Cell, Content
 from atfmgen.engine.tables.headings import Heading, matches, positions
-from atfmgen.errors import Place
+from atfmgen.errors import DataError, Place
+from atfmgen.text.literals import Value
 
 
 def across(names: Sequence[Heading], keys: Sequence[str], width: int, header: Place) -> tuple[int, list[int]]:

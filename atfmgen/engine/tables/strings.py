@@ -8,8 +8,8 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from atfmgen.engine import paths
-from atfmgen.engine.faults import DataError, Unsupported
-from atfmgen.errors import AtfmgenError, InputError
+from atfmgen.engine.faults import Unsupported
+from atfmgen.errors import AtfmgenError, DataError, InputError
 
 WORKBOOKS = (".xlsx", ".xlsm", ".xls")
 SQLITE_FILES = (".db", ".db3", ".sqlite", ".sqlite3")

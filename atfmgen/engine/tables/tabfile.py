@@ -6,16 +6,15 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from atfmgen.engine.faults import DataError
-from atfmgen.engine.output.formats import data_token
 from atfmgen.engine.syntax.lexer import unquote
-from atfmgen.engine.tables.delimited import Text
 from atfmgen.engine.tables.exchange import Cell, Content, Found, Request, is_filled
-from atfmgen.engine.tables.headings import TITLE_LINES, positions
+from atfmgen.engine.tables.headings import positions
 from atfmgen.engine.tables.numerals import coded_tokens, number_or_text
 from atfmgen.engine.tables.textfiles import Grid, save_lines, token_rows
-from atfmgen.engine.textfile import read_text
-from atfmgen.errors import Place
+from atfmgen.errors import DataError, Place
+from atfmgen.text.decoding import read_text
+from atfmgen.text.delimited import TITLE_LINES, Text
+from atfmgen.text.literals import data_token
 
 _TOKEN = re.compile(r"""'(?:[^']|'')*+'(?!\S)|"(?:[^"]|"")*+"(?!\S)|\S+""", re.ASCII)
 _QUOTED = re.compile(r"""'(?:[^']|'')*+'|"(?:[^"]|"")*+\"""")

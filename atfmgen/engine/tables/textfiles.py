@@ -5,11 +5,10 @@ from __future__ import annotations
 import codecs
 from collections.abc import Callable, Iterable, Sequence
 
-from atfmgen.engine.faults import DataError
-from atfmgen.engine.tables.delimited import Text
 from atfmgen.engine.tables.exchange import Cell, Content, Locator, is_filled, save
 from atfmgen.engine.tables.headings import Heading
-from atfmgen.errors import Place
+from atfmgen.errors import DataError, Place
+from atfmgen.text.delimited import Text
 
 
 class Grid:

@@ -11,14 +11,13 @@ from typing import NamedTuple
 
 from openpyxl.utils.datetime import from_excel
 
-from atfmgen.engine.faults import DataError
 from atfmgen.engine.tables.conventions import ColumnRule, Conventions
 from atfmgen.engine.tables.exchange import Cell, Content, Found, Request, file_bytes, is_filled, save
 from atfmgen.engine.tables.headings import heading_text, positions
 from atfmgen.engine.tables.regions import Book, Fault, Region, Serial, find_region, no_region
 from atfmgen.engine.tables.spreads import across
 from atfmgen.engine.tables.sql import Result
-from atfmgen.errors import AtfmgenError, InputError
+from atfmgen.errors import AtfmgenError, DataError, InputError
 
 _OLD_FORMAT = b"\xd0\xcf\x11\xe0"
 

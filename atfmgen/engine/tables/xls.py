@@ -7,10 +7,10 @@ import io
 import xlrd
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH
 
-from atfmgen.engine.faults import DataError, WriteError
+from atfmgen.engine.faults import WriteError
 from atfmgen.engine.tables.headings import heading_text
 from atfmgen.engine.tables.regions import Area, Cells, Change, Fault, Name, Serial, Stored
-from atfmgen.errors import Place
+from atfmgen.errors import DataError, Place
 
 _LAST_ROW, _LAST_COLUMN = 65_536, 256
 _OWNER = "atfmgen-ampl"  # a spreadsheet program puts its user's name here when it saves

@@ -19,10 +19,9 @@ from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format
 from openpyxl.utils import column_index_from_string, quote_sheetname, range_boundaries
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_ISO8601, to_excel
 
-from atfmgen.engine.faults import DataError
-from atfmgen.engine.limits import FILE_BYTES
 from atfmgen.engine.tables.regions import Area, Cells, Change, Fault, Name, Serial, Stored
-from atfmgen.errors import Place
+from atfmgen.errors import DataError, Place
+from atfmgen.text.limits import FILE_BYTES
 
 Element = etree._Element
 _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")

@@ -19,13 +19,12 @@ from openpyxl.formula.translate import Translator
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.cell_range import CellRange
 
-from atfmgen.engine.faults import DataError
-from atfmgen.engine.output.formats import number_text
 from atfmgen.engine.tables.exchange import Cell
 from atfmgen.engine.tables.headings import heading_text
 from atfmgen.engine.tables.regions import Area, Change, Name, Serial
 from atfmgen.engine.tables.xlsx import Element, Xlsx, link_id, links_part, numbered_cells
-from atfmgen.errors import Place
+from atfmgen.errors import DataError, Place
+from atfmgen.text.literals import number_text
 
 _CONTENT_TYPES = "[Content_Types].xml"
 _SHEET_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.worksheet+xml"

@@ -7,9 +7,9 @@ from collections.abc import Callable, Mapping, Sequence
 
 from atfmgen.description.names import Names
 from atfmgen.description.routes import checked_route
-from atfmgen.engine.limits import GENERATED_ITEMS
 from atfmgen.families.adaptive_capacity.instance import AdaptiveInstance, Airport, Conflict, Flight, Sector
 from atfmgen.settings import Setting, Settings, Word
+from atfmgen.text.limits import GENERATED_ITEMS
 
 GROUPS = tuple(f"{share}-{part:02}" for share in (20, 30, 40, 50) for part in (3, 4, 6, 8, 12))
 SETTINGS = (

@@ -6,10 +6,10 @@ from itertools import product
 from random import Random
 from typing import NamedTuple
 
-from atfmgen.engine.limits import GENERATED_ITEMS
 from atfmgen.errors import Place
 from atfmgen.families.adaptive_capacity.builder import Builder
 from atfmgen.settings import Word
+from atfmgen.text.limits import GENERATED_ITEMS
 
 
 class Grid(NamedTuple):

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from atfmgen.description.names import Names
-from atfmgen.engine.limits import GENERATED_ITEMS
 from atfmgen.errors import InputError
 from atfmgen.families.airspace_config.instance import ConfigInstance
 from atfmgen.settings import Setting, Settings, Word
+from atfmgen.text.limits import GENERATED_ITEMS
 
 SETTINGS = (
     Setting("horizon", int, 288, "the number of periods", minimum=1),

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from atfmgen.engine.limits import GENERATED_ITEMS
 from atfmgen.families.airspace_config.builder import Builder, Series, pooled_capacity
 from atfmgen.families.airspace_config.instance import ConfigInstance
 from atfmgen.settings import Word
+from atfmgen.text.limits import GENERATED_ITEMS
 
 _ROWS, _COLUMNS, _FLIGHTS = 6, 10, 1500
 _STAGES = 12  # the hours of the morning; the afternoon has the same sets in reverse

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Mapping
 from random import Random
 from typing import NamedTuple
 
-from atfmgen.engine.limits import GENERATED_ITEMS
 from atfmgen.families.config_flow.builder import Builder
 from atfmgen.settings import Word
+from atfmgen.text.limits import GENERATED_ITEMS
 
 _THESIS_AIRPORTS = {"DUB": "a", "CPH": "d", "LHR": "e", "AMS": "g", "CDG": "j", "FRA": "k", "ZRH": "o", "VIE": "p"}
 _THESIS_HUBS = ("DUB", "LHR", "AMS", "CDG", "FRA")

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 
 from atfmgen.description.names import Names
 from atfmgen.description.routes import checked_route
-from atfmgen.engine.limits import GENERATED_ITEMS
 from atfmgen.families.config_flow.instance import Airport, Collapsed, Flight, FlowInstance, Profile
 from atfmgen.settings import Setting, Settings, Word
+from atfmgen.text.limits import GENERATED_ITEMS
 
 SETTINGS = (
     Setting("horizon", int, 36, "the number of periods", minimum=1),

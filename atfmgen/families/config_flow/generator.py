@@ -6,11 +6,11 @@ from collections.abc import Callable
 from functools import cache
 from random import Random
 
-from atfmgen.engine.limits import GENERATED_ITEMS
 from atfmgen.families.config_flow.airspaces import Network
 from atfmgen.families.config_flow.builder import Builder
 from atfmgen.families.config_flow.instance import Flight
 from atfmgen.settings import Word
+from atfmgen.text.limits import GENERATED_ITEMS
 
 _DRAWS = 1000  # tries at a flight that fits the horizon
 

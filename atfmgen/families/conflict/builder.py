@@ -7,9 +7,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from atfmgen.description.names import Names
-from atfmgen.engine.limits import GENERATED_ITEMS
 from atfmgen.families.conflict.instance import Aircraft, ConflictInstance
 from atfmgen.settings import Setting, Settings, Word
+from atfmgen.text.limits import GENERATED_ITEMS
 
 SETTINGS = (
     Setting("w1", float, 0.5, "the weight of changes of speed"),

@@ -6,9 +6,9 @@ import cmath
 import math
 from random import Random
 
-from atfmgen.engine.limits import GENERATED_ITEMS
 from atfmgen.families.conflict.builder import Builder
 from atfmgen.settings import Word
+from atfmgen.text.limits import GENERATED_ITEMS
 
 _RADII = {2.5: 85, 2.6: 3, 2.7: 3, 2.8: 3, 2.9: 3, 3.0: 3}
 _IN_TRAIL = 15  # NM between the aircraft of a flow

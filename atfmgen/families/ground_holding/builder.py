@@ -7,9 +7,9 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
 from atfmgen.description.names import Names
-from atfmgen.engine.limits import GENERATED_ITEMS
 from atfmgen.families.ground_holding.instance import UNLIMITED, Connection, Flight, HoldingInstance
 from atfmgen.settings import Setting, Settings, Word
+from atfmgen.text.limits import GENERATED_ITEMS
 
 SETTINGS = (
     Setting("horizon", int, 96, "the number of periods that have limits", minimum=1),

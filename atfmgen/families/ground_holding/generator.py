@@ -7,10 +7,10 @@ from collections import Counter
 from itertools import accumulate, count
 from random import Random
 
-from atfmgen.engine.limits import GENERATED_ITEMS
 from atfmgen.families.ground_holding.builder import Builder
 from atfmgen.families.ground_holding.instance import Connection, Flight
 from atfmgen.settings import Word
+from atfmgen.text.limits import GENERATED_ITEMS
 
 _MOST_LEGS = 11
 _AIRLINES = ("L1", "L2", "L3", "L4")

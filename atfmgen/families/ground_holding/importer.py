@@ -10,7 +10,6 @@ from atfmgen.description.csvfile import read_csv
 from atfmgen.description.moments import minutes_of_day
 from atfmgen.description.names import Names, written
 from atfmgen.emit.render import comment
-from atfmgen.engine.limits import GENERATED_ITEMS
 from atfmgen.errors import InputError
 from atfmgen.families.base import Importer
 from atfmgen.families.ground_holding.capacities import least_capacities
@@ -18,6 +17,7 @@ from atfmgen.families.ground_holding.instance import UNLIMITED, Connection, Flig
 from atfmgen.families.ground_holding.linking import LINKING_OPTIONS, linked
 from atfmgen.families.ground_holding.schedule import READING_OPTIONS, Schedule, moment, read_schedule, zone_of
 from atfmgen.settings import Setting, Settings, Word
+from atfmgen.text.limits import GENERATED_ITEMS
 
 _OPTIONS = (
     Setting("period", int, 15, "the minutes in a period", minimum=1),

@@ -8,10 +8,10 @@ from collections.abc import Iterator
 from itertools import accumulate
 from random import Random
 
-from atfmgen.engine.limits import GENERATED_ITEMS
 from atfmgen.families.trajectory.builder import Builder
 from atfmgen.families.trajectory.instance import Aircraft
 from atfmgen.settings import Word
+from atfmgen.text.limits import GENERATED_ITEMS
 
 _WIDTH = 24  # of the airspace, in periods of flight
 _TURNS = (0, 0, 0, 0, 0, 0, math.pi / 16, -math.pi / 16, math.pi / 8, -math.pi / 8)

@@ -6,7 +6,6 @@ from collections.abc import Callable
 from typing import Any
 
 from atfmgen.emit.render import render
-from atfmgen.engine.output.formats import quote
 from atfmgen.families.base import Answer, Method
 from atfmgen.families.trajectory.checker import fly, losses
 from atfmgen.families.trajectory.instance import Accelerations, TrajectoryInstance
@@ -14,6 +13,7 @@ from atfmgen.runner.exact import relaxation
 from atfmgen.runner.job import Job, Solved
 from atfmgen.runner.neighbourhoods import SEARCH_OPTIONS, Neighbourhoods
 from atfmgen.settings import Setting
+from atfmgen.text.literals import quote
 
 _REPAIRS = Setting("repairs", int, 5, "how often margins may be widened for pairs that the checker finds too close")
 _ENDINGS = {

@@ -6,11 +6,11 @@ from collections import defaultdict
 
 from atfmgen.description.csvfile import read_csv
 from atfmgen.description.parser import Description, attributes, single
-from atfmgen.engine.limits import GENERATED_ITEMS
 from atfmgen.families.trajectory.builder import OWN_SETTINGS, Builder
 from atfmgen.families.trajectory.generator import generate
 from atfmgen.families.trajectory.instance import TrajectoryInstance
 from atfmgen.settings import Word
+from atfmgen.text.limits import GENERATED_ITEMS
 
 
 def read_description(description: Description) -> TrajectoryInstance:

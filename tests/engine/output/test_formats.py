@@ -4,8 +4,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from atfmgen.engine.output.formats import data_token, number_text, quote, rounded_text, sprintf
+from atfmgen.engine.formats import rounded_text, sprintf
 from atfmgen.errors import InputError
+from atfmgen.text.literals import data_token, number_text, quote
 
 
 @pytest.mark.parametrize(

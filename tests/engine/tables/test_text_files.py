@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from atfmgen import InputError
-from atfmgen.engine.tables.delimited import Dialect, Text
+from atfmgen.text.delimited import Dialect, Text
 
 MODEL = "set P; param max_cost {P} default 0; "
 

@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from atfmgen.engine.limits import FILE_BYTES
 from atfmgen.errors import InputError, Place, suggestion
+from atfmgen.text.limits import FILE_BYTES
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -49,12 +49,13 @@ def read_text(path: str | os.PathLike[str], asked_at: Place | None = None) -> st
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError(f'cannot read "{name}": {cause}.', asked_at, "Give the path of a readable file.") from None
-    if (paths := _READS.get()) is not None:
+    paths = _READS.get()
+    if paths is not None:
         paths.append(name)
-    return decode(raw, name)
+    return decode_text(raw, name)
 
 
-def decode(raw: bytes, name: str) -> str:
+def decode_text(raw: bytes, name: str) -> str:
     """Decode UTF-8, UTF-16, UTF-32 or Windows-1252, and turn every line ending into a newline."""
     text = _decoded(raw, name)
     if text is None or "\0" in text:
@@ -69,19 +70,34 @@ def decode(raw: bytes, name: str) -> str:
 
 
 def _decoded(raw: bytes, name: str) -> str | None:
-    encodings = [encoding for mark, encoding in _MARKS if raw.startswith(mark)][:1]
-    if not encodings and b"\0" in raw[:4096]:
-        # Unmarked UTF-16: mostly-ASCII text has its zero bytes all on one side.
-        encodings = ["utf-16-be" if raw[0:4096:2].count(0) > raw[1:4096:2].count(0) else "utf-16-le"]
-    for encoding in encodings or ["utf-8", "cp1252"]:
-        if encoding == "cp1252" and (odd := next((one for one in _GARBLED.finditer(raw) if one[1]), None)):
-            place = Place(name, raw.count(b"\n", 0, odd.start()) + 1)
-            raise InputError("this text is neither UTF-8 nor Windows-1252, or mixes them.", place, "Save it as UTF-8.")
+    for encoding in _likely_encodings(raw):
+        if encoding == "cp1252":
+            _refuse_garbled(raw, name)
         try:
             return raw.decode(encoding)
         except UnicodeDecodeError:
             continue
     return None
+
+
+def _likely_encodings(raw: bytes) -> list[str]:
+    for mark, encoding in _MARKS:
+        if raw.startswith(mark):
+            return [encoding]
+    start = raw[:4096]
+    if b"\0" not in start:
+        return ["utf-8", "cp1252"]
+    # Unmarked UTF-16: mostly-ASCII text has its zero bytes all on one side.
+    if start[0::2].count(0) > start[1::2].count(0):
+        return ["utf-16-be"]
+    return ["utf-16-le"]
+
+
+def _refuse_garbled(raw: bytes, name: str) -> None:
+    for found in _GARBLED.finditer(raw):
+        if found[1]:  # outside a comment
+            place = Place(name, raw.count(b"\n", 0, found.start()) + 1)
+            raise InputError("this text is neither UTF-8 nor Windows-1252, or mixes them.", place, "Save it as UTF-8.")
 
 
 def _near_file(name: str) -> str:

@@ -7,10 +7,9 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
 
-from atfmgen.engine.faults import DataError
-from atfmgen.engine.tables.headings import TITLE_LINES
-from atfmgen.errors import Place
+from atfmgen.errors import DataError, Place
 
+TITLE_LINES = 30  # how far down a header is looked for
 SEPARATORS = ",;\t|"
 DECIMAL_COMMA = re.compile(r"[-+]?[0-9]+,[0-9]+([eE][-+]?[0-9]+)?")
 COMMA_OR_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
@@ -39,7 +38,8 @@ class Dialect(NamedTuple):
     def rows(self, text: Text, start: int = 0) -> Iterator[tuple[int, list[str]]]:
         """The first line and the cells, as written, of each row that is not empty."""
         separator, quote, lines = self.separator, self.quote, text.lines
-        blank, end = separator + " \t\xa0", start
+        blank = separator + " \t\xa0"
+        end = start
         for number in range(start, len(lines)):
             if number < end:
                 continue
@@ -54,7 +54,10 @@ class Dialect(NamedTuple):
     def _quoted_row(self, text: Text, first: int) -> tuple[list[str], int]:
         """The cells of a row that may go on over several lines, and the line after it."""
         cell, unclosed = _patterns(self)
-        row, end, offset, cells = text.lines[first], first + 1, 0, []
+        row = text.lines[first]
+        end = first + 1
+        offset = 0
+        cells = []
         while True:
             if found := cell.match(row, offset):
                 cells.append(found[1])
@@ -66,7 +69,8 @@ class Dialect(NamedTuple):
             if closing is None or not unclosed.match(row, offset):
                 remedy = "Close the quote at the end of the cell, and double any quote inside it."
                 raise DataError("this row cannot be read: a cell is not quoted properly.", text.place(first), remedy)
-            row, end = "\n".join([row, *text.lines[end : closing + 1]]), closing + 1
+            row = "\n".join([row, *text.lines[end : closing + 1]])
+            end = closing + 1
 
     def cells_of(self, line: str) -> list[str]:
         """The unquoted cells of one line; none if its quotes do not fit this dialect."""
@@ -86,17 +90,24 @@ def _patterns(dialect: Dialect) -> tuple[re.Pattern[str], re.Pattern[str]]:
     return re.compile(cell), re.compile(rf"{opened}\Z")
 
 
+def folded(heading: str) -> str:
+    """Headings match whatever their case, spaces and punctuation."""
+    return re.sub(r"[\W_]", "", heading.casefold())
+
+
 def find_header(
     text: Text, dialects: Sequence[Dialect], score: Callable[[list[str]], int], best: int
 ) -> tuple[int, Dialect, list[str]]:
     """The first line and dialect under which most wanted headings appear, and the headings there."""
-    chosen, highest = (0, dialects[0], list[str]()), (-1, False)
+    chosen: tuple[int, Dialect, list[str]] = (0, dialects[0], [])
+    highest = (-1, False)
     for number, line in enumerate(text.lines[:TITLE_LINES]):
         for dialect in dialects:
             names = dialect.cells_of(line)
             rank = score(names), bool(names)
             if rank > highest:
-                chosen, highest = (number, dialect, names), rank
+                chosen = (number, dialect, names)
+                highest = rank
             if rank == (best, True):
                 return chosen
     return chosen

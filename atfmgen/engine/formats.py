@@ -1,4 +1,4 @@
-"""Numbers and symbols as AMPL prints them, and its printf."""
+"""Numbers rounded as options ask, and AMPL's printf."""
 
 from __future__ import annotations
 
@@ -8,16 +8,12 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from atfmgen.engine.limits import Limit
 from atfmgen.errors import InputError
-
-Value = float | str
+from atfmgen.text.limits import Limit
+from atfmgen.text.literals import Value, data_token, number_text, quote
 
 FIELD_WIDTH = Limit("ATFMGEN_MAX_FIELD_WIDTH", 1_000_000, "characters")
 
-_BARE = re.compile(r"[\w.+-]+")
-_NUMERIC = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)([ed][+-]?\d+)?|inf(inity)?|nan|0x[\da-f.]+(p[+-]?\d+)?)", re.I)
-_DATA_MARKS = frozenset({".", "+", "-", "include"})
 _PIECE = re.compile(
     r"\\(?P<escape>x[0-9A-Fa-f]{1,2}|[0-7]{1,3}|.)"
     r"|%(?P<flags>[-+ #0]*)(?P<width>\*|\d*)(?:\.(?P<precision>\*|\d*))?[lhL]*(?P<letter>.?)",
@@ -26,26 +22,6 @@ _PIECE = re.compile(
 _ESCAPES = dict(zip("abfnrtv\\'\"", "\a\b\f\n\r\t\v\\'\"", strict=True))
 _LETTERS = "diuoxXcsqQfeEgG"
 _MOST_DIGITS = 340  # a double has none beyond this place
-
-
-def number_text(x: float) -> str:
-    """The shortest text that reads back as x. Like AMPL, it has an exponent wherever that is shorter: 1e+05."""
-    if -1e15 < x < 1e15:
-        whole = int(x)
-        if whole == x:
-            if whole % 100_000 or not whole:
-                return str(whole)
-        elif not -1e-4 < x < 1e-4:
-            return repr(float(x))
-    elif not math.isfinite(x):
-        return "NaN" if x != x else "Infinity" if x > 0 else "-Infinity"
-    mantissa, _, exponent = repr(abs(float(x))).partition("e")
-    before, _, after = mantissa.partition(".")
-    digits, point = (before + after).rstrip("0"), len(before) + int(exponent or 0)
-    sign = "-" if x < 0 else ""
-    if point < 0 or point > len(digits) + (5 if len(digits) > 1 else 4):
-        return f"{sign}{digits[0]}{'.' if digits[1:] else ''}{digits[1:]}e{point - 1:+03d}"
-    return sign + (digits.ljust(point, "0") if len(digits) <= point else f"{digits[:point]}.{digits[point:]}")
 
 
 def rounded_text(x: float, precision: int | str, round_option: int | str | None = "") -> str:
@@ -77,23 +53,6 @@ def _fixed(x: float, places: int) -> str:
         return number_text(math.copysign(math.inf, x))
 
 
-def quote(text: str) -> str:
-    """A string literal. A newline stands in one only behind a backslash."""
-    mark = '"' if "'" in text and '"' not in text else "'"
-    return mark + text.replace(mark, mark * 2).replace("\n", "\\\n") + mark
-
-
-def data_token(value: Value) -> str:
-    """A value as a data section would give it: quoted only if it would otherwise be read as something else."""
-    return _symbol_token(value) if isinstance(value, str) else number_text(value)
-
-
-@lru_cache(maxsize=65536)
-def _symbol_token(text: str) -> str:
-    bare = _BARE.fullmatch(text) and not _NUMERIC.fullmatch(text) and text not in _DATA_MARKS
-    return text if bare else quote(text)
-
-
 class _Conversion(NamedTuple):
     flags: str
     width: str
@@ -118,7 +77,9 @@ def sprintf(format: str, args: Sequence[Value]) -> str:
             break
         if width == "*":
             given = _star(next(values))
-            flags, width = flags + "-" * (given < 0), str(abs(given) or "")
+            width = str(abs(given) or "")
+            if given < 0:
+                flags += "-"
         if precision == "*":
             given = _star(next(values))
             precision = str(given) if given >= 0 or letter == "f" else None
@@ -170,7 +131,9 @@ def _unescaped(escape: str) -> str:
 
 
 def _nearest(x: float) -> int:
-    return int(x) if abs(x) > 2**52 else math.floor(x + 0.5) if x >= 0 else -math.floor(0.5 - x)
+    if abs(x) > 2**52:
+        return int(x)
+    return math.floor(x + 0.5) if x >= 0 else -math.floor(0.5 - x)
 
 
 def _star(value: Value) -> int:
@@ -191,10 +154,12 @@ def _converted(value: Value, flags: str, width: str, precision: str | None, lett
     elif isinstance(value, str):
         raise InputError(f"%{letter} needs a number, but is given {quote(value)}.", remedy="Print strings with %s.")
     elif not math.isfinite(value):
-        text = "+" * ("+" in flags and value > 0) + number_text(value)
+        text = number_text(value)
+        if "+" in flags and value > 0:
+            text = "+" + text
     elif (letter in "gG" and digits == 0) or (digits or 0) < 0:
         text = _fixed(value, digits) if digits else number_text(value)
-        sign = "-" if text[0] == "-" else "+" if "+" in flags else " " if " " in flags else ""
+        sign = _sign(text, flags)
         text = sign + (text.upper() if letter == "G" else text).lstrip("-")
         if "0" in flags and "-" not in flags:
             text = sign + text[len(sign) :].zfill(int(width or 0) - len(sign))
@@ -204,6 +169,14 @@ def _converted(value: Value, flags: str, width: str, precision: str | None, lett
             number %= 2**64
         return f"%{flags}{width}{'' if digits is None else f'.{digits}'}{letter}" % number
     return text.ljust(int(width or 0)) if "-" in flags else text.rjust(int(width or 0))
+
+
+def _sign(number: str, flags: str) -> str:
+    if number.startswith("-"):
+        return "-"
+    if "+" in flags:
+        return "+"
+    return " " if " " in flags else ""
 
 
 def _character(code: float) -> str:

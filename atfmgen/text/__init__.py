@@ -1,0 +1,1 @@
+"""What every reader and writer shares: decoding, size limits, CSV, and AMPL's way with numbers and quotes."""
