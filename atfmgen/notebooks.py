@@ -36,6 +36,7 @@ def _replace(function: Any, replacement: Callable[..., Any]) -> None:
     """Change the function itself, so that names imported earlier follow. It keeps its own module's globals."""
     function.__code__ = replacement.__code__
     function.__defaults__ = None
+    function.__kwdefaults__ = replacement.__kwdefaults__
 
 
 def _do_nothing(*_: Any, **__: Any) -> None:
@@ -50,15 +51,10 @@ def _offer_no_modules() -> list[str]:
     return []
 
 
-def _notebook(*_: Any, **options: Any) -> Any:
-    pass
-
-    return _start_notebook(options.get("globals_", options.get("g")), options.get("show_license") is not False)
-
-
 def _start_notebook(variables: dict[str, Any] | None, show_version: bool) -> Any:
     """As in amplpy, the new object also becomes the notebook's variable `ampl`, which `%%ampl_eval` uses."""
-    amplpy, shell = import_module("amplpy"), _ipython()
+    amplpy = import_module("amplpy")
+    shell = _ipython()
     alias_built_in()  # the notebook may have put another AMPL first since
     ampl = amplpy.AMPL()
     if show_version:
@@ -69,6 +65,11 @@ def _start_notebook(variables: dict[str, Any] | None, show_version: bool) -> Any
     if shell:
         amplpy.register_magics(ampl_object="ampl", globals_=variables)
     return ampl
+
+
+def _notebook(*_: Any, _start: Callable[..., Any] = _start_notebook, **options: Any) -> Any:
+    """This body runs with the globals of ampltools, so what it calls comes as a default."""
+    return _start(options.get("globals_", options.get("g")), options.get("show_license") is not False)
 
 
 def _ipython() -> Any:
