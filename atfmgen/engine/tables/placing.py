@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from openpyxl.utils.datetime import to_excel
 
-from atfmgen.engine.tables.conventions import ColumnRule
+from atfmgen.engine.tables.books import new_book
+from atfmgen.engine.tables.cell_values import cell_value, column_values
+from atfmgen.engine.tables.conventions import ColumnRule, Conventions
 from atfmgen.engine.tables.exchange import Cell, Content
 from atfmgen.engine.tables.regions import (
     LAST_COLUMN,
@@ -23,16 +25,22 @@ from atfmgen.engine.tables.regions import (
     find_region,
 )
 from atfmgen.engine.tables.spreads import across, pivoted
-from atfmgen.engine.tables.workbooks import cell_value, column_values
 from atfmgen.errors import DataError, Place
 from atfmgen.text.literals import Value
-
-if TYPE_CHECKING:
-    from atfmgen.engine.tables.workbooks import WorkbookTable
 
 _SHEET_TITLE = re.compile(r"(?!')[^\[\]:*?/\\\x00-\x1f]{1,31}(?<!')")
 _RANGE_NAME = re.compile(r"(?![A-Za-z]{1,3}[0-9]+$|(?i:(?:r[0-9]*)?(?:c[0-9]*)?)$)[^\W\d][\w.]*")
 _LONGEST_TEXT = 32_767
+
+
+class Destination(NamedTuple):
+    """Where a table is written, and in what manner."""
+
+    path: str
+    table: str
+    conventions: Conventions
+    two_dimensional: bool
+    append: bool
 
 
 class _Column(NamedTuple):
@@ -42,7 +50,7 @@ class _Column(NamedTuple):
     values: Mapping[int, Cell]  # by row of the content; other rows are left alone
 
 
-def planned_change(table: WorkbookTable, book: Book | None, content: Content) -> tuple[Book, Change]:
+def planned_change(table: Destination, book: Book | None, content: Content) -> tuple[Book, Change]:
     rules = list(map(table.conventions.column, content.wanted))
     arity, names = len(content.key_headings), [rule.name for rule in rules]
     content = content._replace(key_headings=names[:arity], headings=names[arity:])
@@ -79,22 +87,13 @@ def planned_change(table: WorkbookTable, book: Book | None, content: Content) ->
     return region.book, Change(area, region.name, sheet.edits)
 
 
-def _new_region(table: WorkbookTable, book: Book | None) -> Region:
+def _new_region(table: Destination, book: Book | None) -> Region:
     title = table.table.strip("[]").removesuffix("$") if table.conventions.classic else table.table
     if not _SHEET_TITLE.fullmatch(title):
         remedy = "Add a string with a name of at most 31 characters, and none of [ ] : * ? / \\."
         raise DataError(f'"{title}" cannot be the name of a sheet.', remedy=remedy)
-    if book is None and table.label.lower().endswith(".xls"):
-        from atfmgen.engine.tables.xls import Xls
-
-        book = Xls(table.label, b"")
-    elif book is None and table.label.lower().endswith(".xlsm"):
-        raise DataError(f'"{table.label}" does not exist.', remedy="Give a new workbook a name that ends in .xlsx.")
-    elif book is None:
-        from atfmgen.engine.tables.xlsx import Xlsx
-        from atfmgen.engine.tables.xlsx_editing import blank_workbook
-
-        book = Xlsx(table.label, blank_workbook(title))
+    if book is None:
+        book = new_book(table.path, title)
     name = Name(title, "") if table.conventions.classic and _RANGE_NAME.fullmatch(table.table) else None
     return Region(book, Area(title, 1, 1, 1, 1), name, True)
 

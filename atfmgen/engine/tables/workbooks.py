@@ -2,24 +2,21 @@
 
 from __future__ import annotations
 
-import datetime
 import os
 import re
 from collections.abc import Callable, Sequence
-from functools import lru_cache
 from typing import NamedTuple
 
-from openpyxl.utils.datetime import from_excel
-
+from atfmgen.engine.tables.books import open_book
+from atfmgen.engine.tables.cell_values import cell_value, column_values
 from atfmgen.engine.tables.conventions import ColumnRule, Conventions
-from atfmgen.engine.tables.exchange import Cell, Content, Found, Request, file_bytes, is_filled, save
+from atfmgen.engine.tables.exchange import Content, Found, Request, file_bytes, is_filled, save
 from atfmgen.engine.tables.headings import heading_text, positions
-from atfmgen.engine.tables.regions import Book, Fault, Region, Serial, find_region, no_region
+from atfmgen.engine.tables.placing import Destination, planned_change
+from atfmgen.engine.tables.regions import Fault, Region, find_region, no_region
 from atfmgen.engine.tables.spreads import across
 from atfmgen.engine.tables.sql import Result
-from atfmgen.errors import AtfmgenError, DataError, InputError
-
-_OLD_FORMAT = b"\xd0\xcf\x11\xe0"
+from atfmgen.errors import AtfmgenError, InputError
 
 
 class WorkbookTable(NamedTuple):
@@ -74,28 +71,15 @@ class WorkbookTable(NamedTuple):
         return rows
 
     def write(self, content: Content) -> None:
-        from atfmgen.engine.tables.placing import planned_change
-
         raw = file_bytes(self.label) if is_filled(self.label) else b""
         book = open_book(self.label, raw) if raw else None
-        book, change = planned_change(self, book, content)
+        destination = Destination(self.label, self.table, self.conventions, self.two_dimensional, self.append)
+        book, change = planned_change(destination, book, content)
         changed = book.changed(change)
         backup = os.path.splitext(self.label)[0] + ".amplback"
         if raw and self.backup and not os.path.exists(backup):  # a second write must not replace the original
             save(backup, raw)
         save(self.label, changed)
-
-
-@lru_cache(maxsize=1)  # scripts read many tables from one workbook
-def open_book(path: str, raw: bytes) -> Book:
-    """By its content, since an .xls name often hides the newer format."""
-    if raw.startswith(_OLD_FORMAT) and path.lower().endswith(".xls"):
-        from atfmgen.engine.tables.xls import Xls
-
-        return Xls(path, raw)
-    from atfmgen.engine.tables.xlsx import Xlsx
-
-    return Xlsx(path, raw)
 
 
 def whole_range(path: str, query: str, table: str) -> Result:
@@ -113,24 +97,3 @@ def whole_range(path: str, query: str, table: str) -> Result:
             names.append(name)
             columns.append(column_values(region, rows, column, rule))
     return Result(names, [None] * len(names), list(zip(*columns, strict=True)))
-
-
-def column_values(region: Region, rows: Sequence[int], column: int, rule: ColumnRule) -> list[Cell]:
-    return [cell_value(region, row, column, rule) for row in rows]
-
-
-def cell_value(region: Region, row: int, column: int, rule: ColumnRule) -> Cell:
-    stored = region.cells.get(row, {}).get(column)
-    if isinstance(stored, Fault):
-        raise DataError(stored.message, region.place(row, column), stored.remedy)
-    if isinstance(stored, str):
-        return rule.of_text(stored)
-    if isinstance(stored, Serial) and rule.classic:
-        try:
-            moment = from_excel(round(stored * 86_400) / 86_400, region.book.epoch)
-        except (OverflowError, ValueError):
-            moment = None
-        if not isinstance(moment, datetime.date | datetime.time):
-            raise DataError("this cell is shown as a date, but is none.", region.place(row, column), "Reformat it.")
-        return rule.of_moment(moment)
-    return stored

@@ -11,7 +11,7 @@ import math
 import posixpath
 import re
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from lxml import etree
 from openpyxl import Workbook
@@ -21,8 +21,8 @@ from openpyxl.worksheet.cell_range import CellRange
 
 from atfmgen.engine.tables.exchange import Cell
 from atfmgen.engine.tables.headings import heading_text
-from atfmgen.engine.tables.regions import Area, Change, Name, Serial
-from atfmgen.engine.tables.xlsx import Element, Xlsx, link_id, links_part, numbered_cells
+from atfmgen.engine.tables.regions import Area, Cells, Change, Name, Serial
+from atfmgen.engine.tables.xlsx_archive import Archive, Element, link_id, links_part, numbered_cells
 from atfmgen.errors import DataError, Place
 from atfmgen.text.literals import number_text
 
@@ -41,39 +41,42 @@ def blank_workbook(sheet: str) -> bytes:
 
 
 class Editor:
-    def __init__(self, book: Xlsx) -> None:
-        self._book = book
+    """`old_cells` gives the values of a sheet as they were read."""
+
+    def __init__(self, archive: Archive, old_cells: Callable[[str], Cells]) -> None:
+        self._archive = archive
+        self._old_cells = old_cells
         self._edited: dict[str, Element] = {}
         self._dropped: set[str] = set()
-        self._date_style = min(book.date_styles, default="")
+        self._date_style = min(archive.date_styles, default="")
 
     def applied(self, change: Change) -> bytes:
-        part = self._book.parts.get(change.area.sheet) or self._add_sheet(change.area.sheet)
+        part = self._archive.sheet_parts.get(change.area.sheet) or self._add_sheet(change.area.sheet)
         self._set_cells(self._root(part), change)
         if change.name and change.name.table_part:
             self._resize_table(self._root(change.name.table_part), change)
         elif change.name:
             self._define(change.name, change.area)
-        for settings in self._root(self._book.main).iterfind("{*}calcPr"):
+        for settings in self._root(self._archive.main).iterfind("{*}calcPr"):
             # Formulas may depend on the new values.
             if settings.get("fullCalcOnLoad") != "1":
                 settings.set("fullCalcOnLoad", "true")
         file = io.BytesIO()
-        with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
-            for name in dict.fromkeys([*self._book.archive.namelist(), *self._edited]):
+        with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as copy:
+            for name in dict.fromkeys([*self._archive.zip.namelist(), *self._edited]):
                 if name in self._edited:
-                    archive.writestr(name, etree.tostring(self._edited[name], encoding="UTF-8", standalone=True))
+                    copy.writestr(name, etree.tostring(self._edited[name], encoding="UTF-8", standalone=True))
                 elif name not in self._dropped:
-                    archive.writestr(name, self._book.archive.read(name))
+                    copy.writestr(name, self._archive.zip.read(name))
         return file.getvalue()
 
     def _root(self, part: str) -> Element:
         if part not in self._edited:
-            self._edited[part] = self._book.parsed(part)
+            self._edited[part] = self._archive.parsed(part)
         return self._edited[part]
 
     def _add_sheet(self, title: str) -> str:
-        main, taken = self._book.main, {name.lower() for name in self._book.archive.namelist()}
+        main, taken = self._archive.main, {name.lower() for name in self._archive.zip.namelist()}
         workbook, links = self._root(main), self._root(links_part(main))
         sheets, folder = _child(workbook, "sheets"), posixpath.dirname(main)
         targets = (f"worksheets/sheet{number}.xml" for number in itertools.count(1))
@@ -132,20 +135,20 @@ class Editor:
                         other.attrib.clear()
                         other.text = translator.translate_formula(destination)[1:]
             elif len(covered) > 1:
-                place = Place(f"{self._book.path}:{change.area.sheet}!{address}")
+                place = Place(f"{self._archive.path}:{change.area.sheet}!{address}")
                 raise DataError("the table would overwrite part of this array formula.", place, "Move one of the two.")
 
     def _drop_calculation_chain(self) -> None:
-        for part in () if self._dropped else self._book.related(self._book.main, "calcChain"):
+        for part in () if self._dropped else self._archive.related(self._archive.main, "calcChain"):
             self._dropped.add(part)
-            for root in (self._root(_CONTENT_TYPES), self._root(links_part(self._book.main))):
+            for root in (self._root(_CONTENT_TYPES), self._root(links_part(self._archive.main))):
                 for entry in list(root):
                     if entry.get("PartName") == "/" + part or entry.get("Type", "").endswith("/calcChain"):
                         root.remove(entry)
 
     def _set(self, cell: Element, value: Cell) -> None:
         style = cell.get("s")
-        if isinstance(value, Serial) and style not in self._book.date_styles:
+        if isinstance(value, Serial) and style not in self._archive.date_styles:
             style = self._style_for_dates()
         cell.clear()
         if style:
@@ -159,14 +162,14 @@ class Editor:
 
     def _style_for_dates(self) -> str:
         if not self._date_style:
-            styles = _child(self._root(self._book.related(self._book.main, "styles")[0]), "cellXfs")
+            styles = _child(self._root(self._archive.related(self._archive.main, "styles")[0]), "cellXfs")
             _add(styles, "xf", {"numFmtId": _DATE_AND_TIME, "applyNumberFormat": "1"})
             styles.set("count", str(len(styles)))
             self._date_style = str(len(styles) - 1)
         return self._date_style
 
     def _define(self, name: Name, area: Area) -> None:
-        workbook = self._root(self._book.main)
+        workbook = self._root(self._archive.main)
         for defined in workbook.iterfind("{*}definedNames/{*}definedName"):
             if (defined.get("name"), defined.text) == (name.text, name.reference):
                 defined.text = area.reference
@@ -188,7 +191,7 @@ class Editor:
         columns = _child(table, "tableColumns")
         for column in range(area.left + len(columns), area.right + 1):
             number = 1 + max(int(one.get("id", "0")) for one in columns)
-            heading = change.edits.get((area.top, column), self._book.cells(area.sheet)[area.top].get(column))
+            heading = change.edits.get((area.top, column), self._old_cells(area.sheet)[area.top].get(column))
             name = heading_text(heading if isinstance(heading, float | str) else None)
             _add(columns, "tableColumn", {"id": str(number), "name": _escaped(name)})
         columns.set("count", str(len(columns)))
