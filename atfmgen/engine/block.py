@@ -19,7 +19,13 @@ from atfmgen.errors import AtfmgenError, DataError, Place
 _ABANDON_STATEMENT = ";-;"
 _REQUEST_NAME = "-"
 _KINDS = {"_display": "display", "csvdisplay": "display", "objective": "objective_show", "shell": "shell_output"}
-_PROMPTS = ("prompt1", "prompt2", "dataprompt1", "dataprompt2")
+# The kind of block and the option with its text, by (in data mode, inside a statement).
+_PROMPTS = {
+    (False, False): ("prompt1", "prompt1"),
+    (False, True): ("prompt2", "prompt2"),
+    (True, False): ("prompt3", "dataprompt1"),
+    (True, True): ("prompt4", "dataprompt2"),
+}
 _UNDEFINED = " is not defined."
 _CONTEXT_WIDTH = 100
 _POLL_SECONDS = 0.25
@@ -60,8 +66,7 @@ class BlockConsole(Console):
             # Handlers expect AMPL's warning. The error follows it, since one that ignores warnings must stop too.
             name = error.message.removesuffix(_UNDEFINED)
             self._send_fault("warning", error.place, [f"{name} is not defined", _context(error.place, name)])
-        kind = "syntax" if isinstance(error, AmplSyntaxError) else "data" if isinstance(error, DataError) else "error"
-        self._send_fault(kind, error.place, _explanation(error))
+        self._send_fault(_fault_kind(error), error.place, _explanation(error))
 
     def _send_fault(self, kind: str, place: Place | None, lines: list[str]) -> None:
         place = place or Place(_REQUEST_NAME)
@@ -90,6 +95,12 @@ class BlockConsole(Console):
                 raise KeyboardInterrupt
 
 
+def _fault_kind(error: AtfmgenError) -> str:
+    if isinstance(error, AmplSyntaxError):
+        return "syntax"
+    return "data" if isinstance(error, DataError) else "error"
+
+
 def _explanation(error: AtfmgenError) -> list[str]:
     return [error.message, *(error.place.excerpt() if error.place else ()), error.remedy]
 
@@ -115,8 +126,8 @@ def serve() -> int:
     unfinished = ""
     try:
         while True:
-            prompt = 2 * session.data_mode + bool(unfinished)
-            console.send(f"prompt{prompt + 1}", session.options.get(_PROMPTS[prompt]) or "ampl: ")
+            kind, option = _PROMPTS[session.reader.data_mode, bool(unfinished)]
+            console.send(kind, session.options.get(option) or "ampl: ")
             request = requests.get()
             if request is None:
                 return 0
@@ -141,7 +152,7 @@ def _run(session: Session, console: BlockConsole, text: str) -> str:
             console.running = False
     except AtfmgenError as error:
         if isinstance(error, IncompleteInput) and error.place and error.place.path == _REQUEST_NAME:
-            return text[session.unread :]
+            return text[session.reader.unread :]
         console.report(error)
     except KeyboardInterrupt:
         console.send("break", "<BREAK>\n")

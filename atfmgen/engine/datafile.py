@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
 import numpy as np
 
 from atfmgen.engine.console import Console
+from atfmgen.engine.entities.base import Entity
 from atfmgen.engine.entities.parameters import Parameter
 from atfmgen.engine.entities.sets import SetEntity
 from atfmgen.engine.entities.valued import Valued
@@ -22,6 +23,7 @@ from atfmgen.text.literals import Value
 
 T = TypeVar("T")
 
+_DECLARATIONS = "the declarations"
 _ALLOWED = frozenset(
     {"set", "param", "plain_check", "indexed_check", "check", "let", "reset_data", "update_data", "option"}
     | {"nothing", "block", "if_command", "for", "repeat", "break", "continue", "end", "model", "data", "include"}
@@ -45,20 +47,17 @@ def data_names(path: str | os.PathLike[str]) -> set[str]:
 def read_data(declarations: str, path: str | os.PathLike[str]) -> DataFile:
     session, name = Session(_Silent()), os.fspath(path)
     session.run_text(declarations, _DECLARATIONS)
-    session.allowed = _ALLOWED
+    session.executor.restrict_to(_ALLOWED)
     session.options["ampl_include"] = ".\n" + os.path.dirname(name)
     session.run_file(name, data=True)
-    return DataFile(session, name)
-
-
-_DECLARATIONS = "the declarations"
+    return DataFile(session.workspace.model.entities, name)
 
 
 class DataFile:
     """Keys and members with one component are plain values; others are tuples."""
 
-    def __init__(self, session: Session, path: str) -> None:
-        self._entities = session.model.entities
+    def __init__(self, entities: Mapping[str, Entity], path: str) -> None:
+        self._entities = entities
         self._path = path
 
     def given(self, name: str) -> bool:

@@ -111,13 +111,13 @@ def _save_options(session: Session) -> None:
 def _check(session: Session, files: list[str]) -> None:
     import numpy as np
 
-    from atfmgen.engine.instance.assembly import assemble
+    from atfmgen.engine.solving.tolerances import assemble
 
-    session.solves = False
+    session.executor.solves = False
     for number, name in enumerate(files):
         session.run_file(name, data=number > 0)
     with np.errstate(all="ignore"):
-        instance = assemble(session.model, all_objectives=True)
-    chunks = instance.constraints + instance.objectives
+        generated = assemble(session.workspace.model, all_objectives=True)
+    chunks = generated.constraints + generated.objectives
     rows, nonzeros = sum(len(chunk.rows) for chunk in chunks), sum(len(chunk.matrix.coefficient) for chunk in chunks)
-    print(f"{rows} rows, {instance.columns.size} columns, {nonzeros} nonzeros")
+    print(f"{rows} rows, {generated.columns.size} columns, {nonzeros} nonzeros")

@@ -1,8 +1,11 @@
-"""Finding a file that a script names, also when the script was written on Windows or macOS."""
+"""The files that a script names: finding them, also when the script was written on Windows or macOS."""
 
 from __future__ import annotations
 
 import os
+
+from atfmgen.engine.faults import WriteError
+from atfmgen.errors import InputError
 
 
 def existing(path: str) -> str:
@@ -35,3 +38,8 @@ def _spelling(folder: str, name: str) -> str | None:
     except (OSError, ValueError):
         return None
     return alike[0] if len(alike) == 1 else None
+
+
+def cannot_write(name: str, error: Exception) -> InputError:
+    cause = getattr(error, "strerror", None) or error
+    return WriteError(f'cannot write "{name}": {cause}.', remedy="Check the folder, its permissions and free space.")

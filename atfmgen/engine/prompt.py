@@ -16,16 +16,19 @@ def read_standard_input(session: Session) -> None:
         session.run_text(decode_text(sys.stdin.buffer.read(), "-"))
         return
     with contextlib.suppress(ImportError):
-        import readline  # noqa: F401  (gives input() history and editing)
+        import readline  # Windows has none
+
+        readline.set_auto_history(True)
     pending = ""
     while True:
-        prompt = ("dataprompt" if session.data_mode else "prompt") + ("2" if pending else "1")
+        prompt = ("dataprompt" if session.reader.data_mode else "prompt") + ("2" if pending else "1")
         try:
-            text, pending = pending + input(session.options.get(prompt, "")) + "\n", ""
+            text = pending + input(session.options.get(prompt, "")) + "\n"
+            pending = ""
             session.run_text(text)
         except IncompleteInput as error:
             if error.place and error.place.path == "-":
-                pending = text[session.unread :]
+                pending = text[session.reader.unread :]
             else:
                 print(error, file=sys.stderr)
         except AtfmgenError as error:

@@ -5,17 +5,21 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from atfmgen.engine.commands import flow, registry
+from atfmgen.engine.commands import flow
 from atfmgen.engine.data import statements
+from atfmgen.engine.execution import Executor
 from atfmgen.engine.failures import BailingOut
 from atfmgen.engine.faults import AmplSyntaxError, IncludePhrase, IncompleteInput
-from atfmgen.engine.language.binder import Binder
 from atfmgen.engine.language.nodes import Dummy
+from atfmgen.engine.language.rules import binder_for
 from atfmgen.engine.paths import existing
+from atfmgen.engine.script.context import Context
+from atfmgen.engine.script.cursor import Cursor
+from atfmgen.engine.script.streams import Streams
+from atfmgen.engine.script.workspace import Workspace
 from atfmgen.engine.syntax.lexer import STRING, include_phrase, skip_blank
 from atfmgen.engine.syntax.parser import parse_statement
 from atfmgen.engine.syntax.tree import Source
@@ -23,53 +27,58 @@ from atfmgen.errors import DataError, InputError, Place
 from atfmgen.text.decoding import decode_text, read_text
 from atfmgen.text.limits import INCLUDE_DEPTH, NESTING
 
-if TYPE_CHECKING:
-    from atfmgen.engine.session import Session
-
 _KEEP_DATA_MODE = frozenset({"data", "end", "include", "shell", "nothing"})
 _DATA_STATEMENT = re.compile(rf"(?:{STRING}|#[^\n]*|/\*.*?\*/|[^;])*+;", re.DOTALL)
 _PHRASES_PER_LEVEL = 20  # a statement may include many files side by side, but a circle of files must end
 
 
-class Cursor:
-    """How far a text has been read."""
-
-    def __init__(self, source: Source, dummies: Mapping[str, Dummy] | None = None) -> None:
-        self.source = source
-        self.dummies = dummies  # of the loops from which the text is read
-        self.offset = 0
-        self.has_data = False
-        self.data_errors = 0
-
-
 class Reader:
-    def __init__(self, session: Session) -> None:
-        self._session = session
-        self.cursors: list[Cursor] = []
+    """The commands' `Input`."""
 
-    def source(self, name: str, asked_at: Place | None) -> Source:
+    def __init__(self, workspace: Workspace, streams: Streams, executor: Executor) -> None:
+        self._workspace = workspace
+        self._streams = streams
+        self._executor = executor
+        self.cursors: list[Cursor] = []
+        self.data_mode = False
+        self.unread = 0  # where the last text stopped being read, so that an incomplete statement can be resumed
+
+    def run_text(self, text: str, name: str) -> None:
+        try:
+            self._run(Source(name, text), None)
+        finally:
+            self._streams.flush()
+
+    def run_file(self, path: str, data: bool, asked_at: Place | None, dummies: Mapping[str, Dummy] | None) -> None:
+        """Read a file in model or data mode, and go back to model mode."""
+        source = self._source(path, asked_at)
+        self.data_mode = data
+        try:
+            self._run(source, dummies)
+        finally:
+            self.data_mode = False
+            self._streams.flush()
+
+    def _source(self, name: str, asked_at: Place | None) -> Source:
         """The text of a file that a script names. A name that starts with "<" is a program that writes the text."""
-        session = self._session
         INCLUDE_DEPTH.check(len(self.cursors), f'reading "{name}" makes', asked_at)
-        session.streams.flush()
+        self._streams.flush()
         if name.startswith("<"):
             return Source(name, decode_text(self._output_of(name[1:], asked_at), name))
-        folders = [line.strip() for line in session.options.get("ampl_include", "").splitlines() if line.strip()]
-        paths = (existing(name if folder == "." else os.path.join(folder, name)) for folder in [*folders, "."])
-        path = next(filter(os.path.exists, paths), name)
+        path = _included_path(name, self._workspace.options.get("ampl_include", ""))
         return Source(path, read_text(path, asked_at))
 
     def _output_of(self, line: str, asked_at: Place | None) -> bytes:
         import subprocess
 
-        if self._session.allowed is not None:
+        if self._executor.is_restricted:
             raise InputError("a file opened as an instance may not run a program.", asked_at, "Name a file here.")
         done = subprocess.run(line, shell=True, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE)
         if done.returncode:
             raise InputError(f'"{line.strip()}" ended with status {done.returncode}.', asked_at, "Try it in a shell.")
         return done.stdout
 
-    def run(self, source: Source, dummies: Mapping[str, Dummy] | None = None) -> None:
+    def _run(self, source: Source, dummies: Mapping[str, Dummy] | None) -> None:
         cursor, outermost = Cursor(source, dummies), not self.cursors
         self.cursors.append(cursor)
         try:
@@ -81,13 +90,13 @@ class Reader:
         finally:
             self.cursors.pop()
             # Counted from the end, since an include phrase lengthens the text.
-            self._session.unread = len(source.text) - len(cursor.source.text) + cursor.offset
+            self.unread = len(source.text) - len(cursor.source.text) + cursor.offset
         _require_whole_data(cursor)
 
     def _run_all(self, cursor: Cursor, outermost: bool) -> None:
         while (start := skip_blank(cursor.source.text, cursor.offset)) < len(cursor.source.text):
-            if outermost and not self._session.data_mode:
-                self._session.failures.start_statement()
+            if outermost and not self.data_mode:
+                self._executor.failures.start_statement()
             try:
                 self._statement(cursor, start)
             except BailingOut:
@@ -126,16 +135,18 @@ class Reader:
 
     def _end_with_the_file(self, cursor: Cursor, start: int, error: IncompleteInput) -> None:
         """AMPL lets the end of a file end its last statement. But the file may have been cut short, so say it."""
-        session, source = self._session, cursor.source
-        if source.name == "-" or session.allowed is not None or cursor.offset > start:
+        source = cursor.source
+        if source.name == "-" or self._executor.is_restricted or cursor.offset > start:
             raise error
         cursor.source = source._replace(text=source.text + "\n;")
         if not self._is_data(cursor, start):
             try:
-                parse_statement(cursor.source, start, session.model.entities)
+                parse_statement(cursor.source, start, self._workspace.model.entities)
             except AmplSyntaxError:
                 raise error from None
-        session.console.warn(InputError('the file ends without ";" after this statement.', error.place, "Add it."))
+        self._streams.console.warn(
+            InputError('the file ends without ";" after this statement.', error.place, "Add it.")
+        )
         self._plain_statement(cursor, start)
 
     def _splice(self, cursor: Cursor, offset: int, splices: int) -> None:
@@ -146,40 +157,44 @@ class Reader:
         if phrase[0] == place.path:
             raise InputError(f'"{phrase[0]}" includes itself.', place, "Remove this phrase.")
         INCLUDE_DEPTH.check(splices // _PHRASES_PER_LEVEL, f'including "{phrase[0]}" makes', place)
-        cursor.source = source.spliced(offset, phrase[1], self.source(phrase[0], place))
+        cursor.source = source.spliced(offset, phrase[1], self._source(phrase[0], place))
 
     def _plain_statement(self, cursor: Cursor, start: int) -> None:
-        session = self._session
         if self._is_data(cursor, start):
             self._data_statement(cursor, start)
             self._log(cursor, start, "log_data")
             return
-        tree = parse_statement(cursor.source, start, session.model.entities)
+        tree = parse_statement(cursor.source, start, self._workspace.model.entities)
         cursor.offset = tree.end
         self._log(cursor, start, "log_model")
-        cursor.has_data = cursor.has_data or session.data_mode
-        session.data_mode = session.data_mode and tree.kind in _KEEP_DATA_MODE
-        cursor.has_data = cursor.has_data and tree.kind not in ("model", "reset")
-        if not session.data_mode:
+        if tree.kind in ("model", "reset"):
+            cursor.has_data = False
+        elif self.data_mode:
+            cursor.has_data = True
+        if tree.kind not in _KEEP_DATA_MODE:
+            self.data_mode = False
+        if not self.data_mode:
             _require_whole_data(cursor)
-        registry.deferred(Binder(session, cursor.dummies), tree)()
+        binder = binder_for(self._workspace, cursor.dummies)
+        context = Context(binder, self._workspace, self._streams, self._executor, self)
+        self._executor.deferred(context, tree)()
 
     def _log(self, cursor: Cursor, start: int, option: str) -> None:
-        options = self._session.options
+        options = self._workspace.options
         if options.get("log_file") and (cursor.source.name == "-" or options.get(option, "0") not in ("", "0")):
-            self._session.console.log(cursor.source.text[start : cursor.offset] + "\n")
+            self._streams.console.log(cursor.source.text[start : cursor.offset] + "\n")
 
     def _data_statement(self, cursor: Cursor, start: int) -> None:
-        session, source = self._session, cursor.source
-        session.data_mode = cursor.has_data = True
+        source = cursor.source
+        self.data_mode = cursor.has_data = True
         try:
-            cursor.offset = statements.read_statement(session.model, source, start, session.vocabulary)
+            cursor.offset = statements.read_statement(self._workspace.model, source, start, self._workspace.vocabulary)
         except DataError as error:
             end = _DATA_STATEMENT.match(source.text, start)
             cursor.offset = end.end() if end else len(source.text)
             cursor.data_errors += 1
             try:
-                survived = session.failures.survive(error, session.options)
+                survived = self._executor.failures.survive(error, self._workspace.options)
             except BailingOut:
                 raise _lost_data(cursor) from None
             if not survived:
@@ -187,11 +202,22 @@ class Reader:
 
     def _is_data(self, cursor: Cursor, start: int) -> bool:
         """After a command in a data file, `param` for a name that is already declared can only be more data."""
-        session = self._session
-        if not (session.data_mode or cursor.has_data):
+        if not (self.data_mode or cursor.has_data):
             return False
         heading = statements.HEADING.match(cursor.source.text, start)
-        return heading is not None and (session.data_mode or heading[2] == ":" or heading[2] in session.model.entities)
+        return heading is not None and (
+            self.data_mode or heading[2] == ":" or heading[2] in self._workspace.model.entities
+        )
+
+
+def _included_path(name: str, search_path: str) -> str:
+    """The first file of this name in the folders, one a line, and then in the current one."""
+    folders = [line.strip() for line in search_path.splitlines() if line.strip()]
+    for folder in [*folders, "."]:
+        path = existing(name if folder == "." else os.path.join(folder, name))
+        if os.path.exists(path):
+            return path
+    return name
 
 
 def _require_whole_data(cursor: Cursor) -> None:

@@ -1,1 +1,1 @@
-"""The commands of scripts."""
+"""Statements compiled to actions. Each module lists its own in a table `COMMANDS`."""

@@ -8,27 +8,29 @@ from typing import Any
 import numpy as np
 
 from atfmgen.engine.commands.problems import fixable
-from atfmgen.engine.commands.registry import Action, command
-from atfmgen.engine.entities.base import Entity
+from atfmgen.engine.entities.base import Entity, named_entity
 from atfmgen.engine.entities.changes import ANYTHING
 from atfmgen.engine.entities.parameters import Parameter
+from atfmgen.engine.entities.problems import ProblemEntity
 from atfmgen.engine.entities.sets import SetEntity
 from atfmgen.engine.entities.suffixed import Suffixed
 from atfmgen.engine.entities.synonyms import Synonym
 from atfmgen.engine.entities.valued import Valued
-from atfmgen.engine.evaluate import iteration, query, vector
-from atfmgen.engine.evaluate.frame import Frame
+from atfmgen.engine.evaluate import scalar, vector
 from atfmgen.engine.evaluate.scalar import closure, key_closure
 from atfmgen.engine.faults import AmplSyntaxError
-from atfmgen.engine.instance.problem import ProblemFamily
 from atfmgen.engine.language.binder import Binder
 from atfmgen.engine.language.nodes import SYMBOL, Indexing, Node
 from atfmgen.engine.language.sets import common_dimension
+from atfmgen.engine.rule_table import RuleTable
+from atfmgen.engine.script.context import Action, Compiler, Context
 from atfmgen.engine.store.symbols import Column, Key, encode
 from atfmgen.engine.store.table import Table
 from atfmgen.engine.syntax.tree import Tree
 from atfmgen.errors import suggestion
 from atfmgen.text.literals import Value
+
+COMMANDS = RuleTable[Compiler]()
 
 
 def setter(entity: Entity, suffix: str | None, where: Tree) -> tuple[Callable[[Key, Value], None], bool]:
@@ -51,7 +53,7 @@ def setter(entity: Entity, suffix: str | None, where: Tree) -> tuple[Callable[[K
             setter(original, suffix, where)[0](member, value)
 
         return assign, symbolic
-    if isinstance(entity, ProblemFamily) and suffix:
+    if isinstance(entity, ProblemEntity) and suffix:
 
         def record(key: Key, value: Value) -> None:
             entity.member(key).results[suffix] = value
@@ -61,15 +63,15 @@ def setter(entity: Entity, suffix: str | None, where: Tree) -> tuple[Callable[[K
     raise AmplSyntaxError(f"can't assign to {entity.name}.", where.place, f"It is a {entity.noun}.")
 
 
-@command("let")
-def _let(binder: Binder, tree: Tree) -> Action:
+@COMMANDS.add("let")
+def _let(context: Context, tree: Tree) -> Action:
     braces, reference, suffix, expression = tree.children
-    indexing, inner = binder.optional_indexing(braces)
+    indexing, inner = context.binder.optional_indexing(braces)
     return _assignment(inner, indexing, reference, suffix.text if suffix else None, expression)
 
 
 def _assignment(binder: Binder, indexing: Indexing | None, target: Tree, suffix: str | None, source: Tree) -> Action:
-    entity = binder.entity(target.children[0])
+    entity = named_entity(binder, target.children[0])
     subscripts = binder.subscripts(entity, target.children[1], target)
     assign: Callable[[Key, Value], None] | Callable[[Key, Table], None]
     if isinstance(entity, SetEntity) and suffix is None:
@@ -87,10 +89,10 @@ def _assignment(binder: Binder, indexing: Indexing | None, target: Tree, suffix:
 
     def run() -> None:
         # As in AMPL, every right side is evaluated before anything is assigned.
-        if isinstance(entity, Parameter | Suffixed) and iteration.is_large(indexing):
+        if isinstance(entity, Parameter | Suffixed) and scalar.is_large(indexing):
             _assign_all(entity, suffix, *_evaluated(indexing, subscripts, node))
         else:
-            for member, result in [(key(), value()) for _ in iteration.each_member(indexing)]:
+            for member, result in [(key(), value()) for _ in scalar.each_member(indexing)]:
                 assign(member, result)
 
     return run
@@ -101,14 +103,14 @@ def _checking(entity: Valued, assign: Callable[[Key, Any], None], binder: Binder
 
     def run(key: Key, value: Any) -> None:
         assign(key, value)
-        if binder.session.options.get("let_domain_check", "0") != "0":
+        if binder.scope.options.get("let_domain_check", "0") != "0":
             entity.reader()(key)
 
     return run
 
 
 def _evaluated(indexing: Indexing, subscripts: Sequence[Node], node: Node) -> tuple[Table, Column]:
-    frame = query.expand(indexing, Frame.root())[0]
+    frame = vector.frame_of(indexing)
     return Table(vector.columns(tuple(subscripts), frame), frame.size), vector.values(node, frame)
 
 
@@ -122,16 +124,16 @@ def _assign_all(entity: Parameter | Suffixed, suffix: str | None, keys: Table, v
     entity.store(suffix or entity.main, rows, values)
 
 
-@command("fix_at", "unfix_at")
-def _fix_at(binder: Binder, tree: Tree) -> Action:
+@COMMANDS.add("fix_at", "unfix_at")
+def _fix_at(context: Context, tree: Tree) -> Action:
     braces, reference, expression, _ = tree.children
-    indexing, inner = binder.optional_indexing(braces)
+    indexing, inner = context.binder.optional_indexing(braces)
     item, assign = fixable(inner, reference, indexing), _assignment(inner, indexing, reference, None, expression)
 
     def run() -> None:
         chosen = item.chosen()  # first, as the condition may read the values about to change
         assign()
         for entity, rows in chosen:
-            binder.session.model.problem.set_active(entity, rows, tree.kind == "unfix_at")
+            context.model.problem.set_active(entity, rows, tree.kind == "unfix_at")
 
     return run

@@ -9,14 +9,16 @@ from atfmgen.engine.commands.phrases import (
     require_no_objective,
     start_value,
 )
+from atfmgen.engine.entities.base import named_entity
 from atfmgen.engine.entities.parameters import Parameter
-from atfmgen.engine.entities.rows import Constraint, Contribution, Objective, RowFamily
+from atfmgen.engine.entities.rows import Constraint, Contribution, Objective, RowEntity
 from atfmgen.engine.entities.sets import SetEntity
 from atfmgen.engine.entities.valued import Valued
 from atfmgen.engine.entities.variables import Variable
-from atfmgen.engine.evaluate.scalar import COMPARISONS, evaluate
+from atfmgen.engine.evaluate.scalar import evaluate
 from atfmgen.engine.faults import AmplSyntaxError, Unsupported
 from atfmgen.engine.language.binder import Binder
+from atfmgen.engine.language.comparisons import COMPARISONS
 from atfmgen.engine.language.nodes import LOGICAL, TUPLE, Node, constant, dummy_node, set_node
 from atfmgen.engine.language.sets import common_dimension, interval, membership
 from atfmgen.engine.syntax.tree import Tree
@@ -104,8 +106,10 @@ def of_variable(entity: Variable, binder: Binder, tree: Tree) -> None:
             entity.definition = binder.number(phrase.children[1])
         elif word in ("<=", ">=", "="):
             bound = binder.number(phrase.children[1])
-            entity.lower += [bound] * (word != "<=")
-            entity.upper += [bound] * (word != ">=")
+            if word != "<=":
+                entity.lower.append(bound)
+            if word != ">=":
+                entity.upper.append(bound)
         elif word == "in":
             _restrict(entity, _set_after(binder, phrase.children[1]))
         elif phrase.kind == "coefficient":
@@ -132,8 +136,8 @@ def _restrict(entity: Variable, allowed: Node) -> None:
 def _contribute(variable: Variable, binder: Binder, word: str, phrase: Tree) -> None:
     _, braces, reference, amount = phrase.children
     indexing, inner = binder.optional_indexing(braces)
-    target = inner.entity(reference.children[0])
-    if not isinstance(target, RowFamily) or isinstance(target, Objective) != (word == "obj"):
+    target = named_entity(inner, reference.children[0])
+    if not isinstance(target, RowEntity) or isinstance(target, Objective) != (word == "obj"):
         wanted = "an objective" if word == "obj" else "a constraint or node"
         raise AmplSyntaxError(f"{target.name} is not {wanted}.", reference.place, f'Name {wanted} after "{word}".')
     if isinstance(target, Constraint) and not any(node.op == "placeholder" for node in target.all_nodes()[-1].walk()):

@@ -10,17 +10,18 @@ from atfmgen.engine.commands.phrases import (
     start_suffix,
     start_value,
 )
-from atfmgen.engine.entities.rows import Constraint, Objective, RowFamily
+from atfmgen.engine.entities.items import items_of
+from atfmgen.engine.entities.problems import ProblemEntity
+from atfmgen.engine.entities.rows import Constraint, Objective, RowEntity
 from atfmgen.engine.faults import AmplSyntaxError, Unsupported
-from atfmgen.engine.instance.problem import ProblemFamily, items_of
 from atfmgen.engine.language.binder import Binder, expect
-from atfmgen.engine.language.nodes import LOGICAL, NUMBER, Node, constant
+from atfmgen.engine.language.nodes import LOGICAL, Node, constant, placeholder
 from atfmgen.engine.options import number_option
 from atfmgen.engine.syntax.lexer import UNSUPPORTED, refusal
 from atfmgen.engine.syntax.tree import Tree
 
 
-def _body(entity: RowFamily, binder: Binder, tree: Tree) -> Tree | None:
+def _body(entity: RowEntity, binder: Binder, tree: Tree) -> Tree | None:
     expression, *suffixes = tree.children[4].children
     for word, phrase in phrases_of(tree) + [("suffix", phrase) for phrase in suffixes if phrase]:
         start_value(entity, binder, word, phrase)
@@ -28,16 +29,10 @@ def _body(entity: RowFamily, binder: Binder, tree: Tree) -> Tree | None:
     return body
 
 
-def _to_come(tree: Tree) -> Node:
-    node = Node("placeholder", NUMBER, tree, value="to_come")
-    node.has_variables = True
-    return node
-
-
 def of_objective(entity: Objective, binder: Binder, tree: Tree) -> None:
     body = _body(entity, binder, tree)
     entity.maximize = tree.kind == "maximize"
-    entity.body = binder.number(body) if body else _to_come(tree)
+    entity.body = binder.number(body) if body else placeholder("to_come", tree)
     require_no_objective(entity.body)
 
 
@@ -52,7 +47,7 @@ def of_constraint(entity: Constraint, binder: Binder, tree: Tree) -> None:
         if node.op in ("<", ">"):
             _note_strict_inequality(binder, node)
     elif tree.kind == "node":
-        entity.body = Node("=", LOGICAL, tree, [_to_come(tree), constant(0.0, tree)])
+        entity.body = Node("=", LOGICAL, tree, [placeholder("to_come", tree), constant(0.0, tree)])
     elif entity.name in UNSUPPORTED:
         raise refusal(entity.name, tree.place)
     else:
@@ -61,15 +56,15 @@ def of_constraint(entity: Constraint, binder: Binder, tree: Tree) -> None:
 
 
 def _note_strict_inequality(binder: Binder, node: Node) -> None:
-    level = number_option(binder.session.options, "strict_ineq_warn")
+    level = number_option(binder.scope.options, "strict_ineq_warn")
     error = AmplSyntaxError("a strict inequality makes a logical constraint.", node.place, "Write <= or >=.")
     if level >= 2:
         raise error
     if level:
-        binder.session.console.caution(error)
+        binder.scope.caution(error)
 
 
-def of_problem(entity: ProblemFamily, binder: Binder, tree: Tree) -> None:
+def of_problem(entity: ProblemEntity, binder: Binder, tree: Tree) -> None:
     for word, phrase in phrases_of(tree):
         if word == "environ":
             entity.environment = named_environment(binder, phrase.children[0])
@@ -81,5 +76,3 @@ def of_problem(entity: ProblemFamily, binder: Binder, tree: Tree) -> None:
         if item.entity.tree is None:
             raise Unsupported(f"{item.entity.name} in a problem is not supported.", item.target.place, "Use own names.")
         entity.items.setdefault(item.entity, []).append(item)
-    if not entity.arity:
-        entity.model.choose(entity.member(()))

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-from atfmgen.engine.commands.registry import Action, command
 from atfmgen.engine.entities.checks import Check
 from atfmgen.engine.faults import AmplSyntaxError
 from atfmgen.engine.language.binder import Binder
+from atfmgen.engine.rule_table import RuleTable
+from atfmgen.engine.script.context import Action, Compiler, Context
 from atfmgen.engine.syntax.tree import Tree
+
+COMMANDS = RuleTable[Compiler]()
 
 
 def _bound(binder: Binder, number: int, tree: Tree) -> Check:
@@ -14,12 +17,12 @@ def _bound(binder: Binder, number: int, tree: Tree) -> Check:
     return Check(number, tree, indexing, inner.logical(tree.children[-1]))
 
 
-@command("plain_check", "indexed_check")
-def _declaration(binder: Binder, tree: Tree) -> Action:
+@COMMANDS.add("plain_check", "indexed_check")
+def _declaration(context: Context, tree: Tree) -> Action:
     def run() -> None:
-        checks = binder.session.model.checks
-        check = _bound(binder, checks[-1].number + 1 if checks else 1, tree)
-        if binder.dummies:
+        checks = context.model.checks
+        check = _bound(context.binder, checks[-1].number + 1 if checks else 1, tree)
+        if context.binder.dummies:
             check.run()  # it speaks of this pass of the loop
         else:
             checks.append(check)
@@ -27,10 +30,10 @@ def _declaration(binder: Binder, tree: Tree) -> Action:
     return run
 
 
-@command("check", "reset_checks")
-def _all(binder: Binder, tree: Tree) -> Action:
+@COMMANDS.add("check", "reset_checks")
+def _all(context: Context, tree: Tree) -> Action:
     def run() -> None:
-        for check in binder.session.model.checks:
+        for check in context.model.checks:
             if tree.kind == "check":
                 check.run()
             else:
@@ -39,16 +42,16 @@ def _all(binder: Binder, tree: Tree) -> Action:
     return run
 
 
-@command("delete_check", "redeclare_check")
-def _change(binder: Binder, tree: Tree) -> Action:
+@COMMANDS.add("delete_check", "redeclare_check")
+def _change(context: Context, tree: Tree) -> Action:
     def run() -> None:
-        checks, number = binder.session.model.checks, tree.children[0]
+        checks, number = context.model.checks, tree.children[0]
         position = next((k for k, check in enumerate(checks) if str(check.number) == number.text), None)
         if position is None:
             raise AmplSyntaxError(f"there is no check {number.text}.", number.place, '"show checks;" lists them.')
         if tree.kind == "delete_check":
             del checks[position]
         else:
-            checks[position] = _bound(binder, checks[position].number, tree)
+            checks[position] = _bound(context.binder, checks[position].number, tree)
 
     return run

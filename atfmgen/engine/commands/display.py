@@ -8,26 +8,30 @@ from typing import NamedTuple
 
 import numpy as np
 
-from atfmgen.engine.commands.registry import Action, command
+from atfmgen.engine.commands.redirection import output
 from atfmgen.engine.commands.show import reprinter
-from atfmgen.engine.commands.streams import output
+from atfmgen.engine.entities.base import entity_of
 from atfmgen.engine.entities.model import Model
 from atfmgen.engine.entities.parameters import Parameter
 from atfmgen.engine.entities.sets import SetEntity
-from atfmgen.engine.evaluate import iteration, query, vector
+from atfmgen.engine.evaluate import scalar, vector
 from atfmgen.engine.evaluate.frame import Frame
 from atfmgen.engine.evaluate.scalar import evaluate
 from atfmgen.engine.faults import EvaluationError
 from atfmgen.engine.formats import whole_option
-from atfmgen.engine.language.binder import Binder, as_value
-from atfmgen.engine.language.nodes import LIST, SET, WHOLE, Dummy, Indexing, Node, dummy_node
+from atfmgen.engine.language.binder import as_value
+from atfmgen.engine.language.nodes import LIST, SET, WHOLE, Dummy, Indexing, Node, dummy_node, give_values
 from atfmgen.engine.output.layouts import Column, Rank, Ranks, all_keys, set_layout, values_layout
 from atfmgen.engine.output.regular import csv_headings, csv_layout, regular_layout
 from atfmgen.engine.output.style import Style
+from atfmgen.engine.rule_table import RuleTable
+from atfmgen.engine.script.context import Action, Compiler, Context
 from atfmgen.engine.store.symbols import Key, decode_column, literal
 from atfmgen.engine.store.table import Table
 from atfmgen.engine.syntax.tree import Tree
 from atfmgen.text.literals import Value, data_token
+
+COMMANDS = RuleTable[Compiler]()
 
 
 class _Members(NamedTuple):
@@ -54,27 +58,27 @@ class _Scope(NamedTuple):
         return reprinter(self.model, values).text(tree)
 
 
-@command("display", "regular_display", "csvdisplay")
-def _display(binder: Binder, tree: Tree) -> Action:
+@COMMANDS.add("display", "regular_display", "csvdisplay")
+def _display(context: Context, tree: Tree) -> Action:
     braces, arguments, redirection = tree.children
-    indexing, inner = binder.optional_indexing(braces)
+    indexing, inner = context.binder.optional_indexing(braces)
     trees = [part for argument in (arguments.children if arguments else []) for part in _parts(argument)]
     nodes = [(inner.bind(part), part) for part in trees]
-    session, kind = binder.session, tree.kind.replace("regular", "")
-    writer = output(binder, redirection, kind)
+    kind = tree.kind.replace("regular", "")
+    writer = output(context, redirection, kind)
 
     def text() -> str:
-        scope = _Scope(session.model, inner.dummies)
+        scope = _Scope(context.model, inner.dummies)
         shown = _grouped(item for node, written in nodes for item in _items(node, written, scope))
         if kind == "display":
-            return _for_people(shown, Style.of(session.options))
-        if kind == "csvdisplay" and len(shown) > 1 and whole_option(session.options.get("csvdisplay_restrict")):
+            return _for_people(shown, Style.of(context.options))
+        if kind == "csvdisplay" and len(shown) > 1 and whole_option(context.options.get("csvdisplay_restrict")):
             message = f"csvdisplay would write {len(shown)} tables, and option csvdisplay_restrict allows only one."
             raise EvaluationError(message, tree.place, "Give it one set, or items with the same number of subscripts.")
-        named = session.console.serves_amplpy and redirection is None
-        return "".join(_regular(item, session.options, kind == "csvdisplay", named) for item in shown)
+        named = context.console.serves_amplpy and redirection is None
+        return "".join(_regular(item, context.options, kind == "csvdisplay", named) for item in shown)
 
-    return lambda: writer()("".join([text() for _ in iteration.each_member(indexing)]))
+    return lambda: writer()("".join([text() for _ in scalar.each_member(indexing)]))
 
 
 def _parts(tree: Tree) -> list[Tree]:
@@ -136,14 +140,14 @@ def _items(node: Node, tree: Tree, scope: _Scope) -> Iterator[_Members | _Group]
         yield _Group([Column(_name(node, tree, scope, literal), {(): evaluate(as_value(node))})], [])
     else:
         indexing = node.indexing
-        frame = query.expand(indexing, Frame.root())[0]
+        frame = vector.frame_of(indexing)
         keys = frame.table(indexing.dummies).rows
         outer = {name: dummy for name, dummy in scope.dummies.items() if dummy in node.free}
         inner = _Scope(scope.model, outer | {dummy.name: dummy for dummy in indexing.dummies})
         for part, written in zip(node.args, _parts(tree.children[1]), strict=True):
             if part.type == SET or not indexing.dummies:
                 for key in keys:
-                    iteration.bind(indexing.dummies, key)
+                    give_values(indexing.dummies, key)
                     yield from _items(part, written, inner)
             else:
                 values = dict(zip(keys, decode_column(vector.values(as_value(part), frame)), strict=True))
@@ -152,7 +156,7 @@ def _items(node: Node, tree: Tree, scope: _Scope) -> Iterator[_Members | _Group]
 
 
 def _whole(node: Node) -> Iterator[_Members | _Group]:
-    entity = node.entity
+    entity = entity_of(node)
     members = entity.members()
     if isinstance(entity, SetEntity):
         for key in members.rows:

@@ -7,64 +7,65 @@ from functools import cache
 
 import numpy as np
 
-from atfmgen.engine.commands.registry import Action, command
+from atfmgen.engine.commands.redirection import output
 from atfmgen.engine.commands.show import reprinter
-from atfmgen.engine.commands.streams import output
 from atfmgen.engine.entities.base import Entity
 from atfmgen.engine.entities.model import Model
-from atfmgen.engine.entities.rows import Constraint, Objective, RowFamily
+from atfmgen.engine.entities.problems import Problem, ProblemEntity
+from atfmgen.engine.entities.rows import Constraint, Objective, RowEntity
 from atfmgen.engine.entities.synonyms import Synonym
-from atfmgen.engine.entities.variables import Variable
-from atfmgen.engine.evaluate.iteration import each_member
+from atfmgen.engine.entities.variables import Variable, variables_of
 from atfmgen.engine.evaluate.linear import Piecewise, Terms
-from atfmgen.engine.evaluate.scalar import evaluate
+from atfmgen.engine.evaluate.scalar import each_member, evaluate
 from atfmgen.engine.faults import AmplSyntaxError
-from atfmgen.engine.instance.problem import Problem, ProblemFamily
-from atfmgen.engine.language.binder import Binder
 from atfmgen.engine.language.nodes import LIST, Indexing, Node
 from atfmgen.engine.output.expansions import Expansion, Term
+from atfmgen.engine.rule_table import RuleTable
+from atfmgen.engine.script.context import Action, Compiler, Context
 from atfmgen.engine.store.matrix import Matrix
 from atfmgen.engine.store.symbols import Rows, literal, subscripted
 from atfmgen.engine.syntax.tree import Tree
+
+COMMANDS = RuleTable[Compiler]()
 
 Member = tuple[Entity, int]  # and its position
 _Entries = dict[int, list[tuple[int, float]]]  # for each member of a variable, its rows and coefficients
 
 
-@command("expand")
-def _expand(binder: Binder, tree: Tree) -> Action:
+@COMMANDS.add("expand")
+def _expand(context: Context, tree: Tree) -> Action:
     braces, arguments, redirection = tree.children
-    indexing, inner = binder.optional_indexing(braces)
-    nodes, writer, session = inner.arguments(arguments), output(binder, redirection, "expand"), binder.session
+    indexing, inner = context.binder.optional_indexing(braces)
+    nodes, writer = inner.arguments(arguments), output(context, redirection, "expand")
 
     def run() -> None:
-        model = session.model
-        chosen = chosen_members(nodes, indexing) if nodes else _rows_of(model, model.problem)
-        expander = Expander(model, Expansion.of(session.options))
+        model = context.model
+        chosen = chosen_members(model, nodes, indexing) if nodes else _rows_of(model, model.problem)
+        expander = Expander(model, Expansion.of(context.options))
         writer()("".join(expander.block(entity, position) for entity, position in chosen))
 
     return run
 
 
-def chosen_members(nodes: Sequence[Node], indexing: Indexing | None) -> list[Member]:
+def chosen_members(model: Model, nodes: Sequence[Node], indexing: Indexing | None) -> list[Member]:
     """What the arguments name. A problem stands for its objectives and constraints."""
-    return [member for _ in each_member(indexing) for node in nodes for member in _members(node)]
+    return [member for _ in each_member(indexing) for node in nodes for member in _members(model, node)]
 
 
-def _members(node: Node) -> Iterator[Member]:
+def _members(model: Model, node: Node) -> Iterator[Member]:
     if node.type == LIST or node.op == "tuple":
-        yield from chosen_members(node.args, node.indexing if node.type == LIST else None)
+        yield from chosen_members(model, node.args, node.indexing if node.type == LIST else None)
         return
     entity = node.entity if node.op in ("ref", "whole") else None
-    if not isinstance(entity, RowFamily | Variable | Synonym | ProblemFamily):
+    if not isinstance(entity, RowEntity | Variable | Synonym | ProblemEntity):
         message = "expand takes constraints, objectives, variables and problems."
         raise AmplSyntaxError(message, node.place, "Name one of those.")
-    if node.op == "whole" and isinstance(entity, RowFamily | Variable):
+    if node.op == "whole" and isinstance(entity, RowEntity | Variable):
         yield from ((entity, position) for position in range(entity.size()))
         return
     for key in entity.members().rows if node.op == "whole" else [tuple(map(evaluate, node.args))]:
-        if isinstance(entity, ProblemFamily):
-            yield from _rows_of(entity.model, entity.member(key))
+        if isinstance(entity, ProblemEntity):
+            yield from _rows_of(model, entity.member(key))
         else:
             original, member = entity.resolve(key) if isinstance(entity, Synonym) else (entity, key)
             yield original, original.position(member)
@@ -91,7 +92,7 @@ class Expander:
         name = self.name(entity, position)
         if isinstance(entity, Variable):
             return self._definition(entity, position) if entity.definition else self._column(entity, position)
-        assert isinstance(entity, RowFamily)
+        assert isinstance(entity, RowEntity)
         if isinstance(entity, Constraint) and entity.is_logical and entity.tree:
             key = zip(entity.dummies, entity.members().row(position), strict=True)
             printer = reprinter(self.model, {dummy.name: literal(value) for dummy, value in key})
@@ -105,7 +106,7 @@ class Expander:
     def _terms(self, matrix: Matrix, row: int, piecewise: Sequence[Piecewise] = ()) -> list[Term]:
         here = slice(matrix.row_start[row], matrix.row_start[row + 1])
         entries = zip(matrix.slot[here].tolist(), matrix.member[here].tolist(), strict=True)
-        names = [self.name(matrix.variables[slot], member) for slot, member in entries]
+        names = [self.name(variables_of(matrix)[slot], member) for slot, member in entries]
         terms = list(zip(names, matrix.coefficient[here].tolist(), strict=True))
         for pieces in piecewise:
             for number in np.flatnonzero(pieces.rows == row).tolist():

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from atfmgen.engine.commands.registry import Action, command, deferred
-from atfmgen.engine.commands.streams import text_argument
-from atfmgen.engine.evaluate.iteration import each_member
-from atfmgen.engine.evaluate.scalar import closure
+from atfmgen.engine.evaluate.evaluator import Closure
+from atfmgen.engine.evaluate.scalar import closure, each_member, text_argument
 from atfmgen.engine.faults import AmplSyntaxError, Unsupported
-from atfmgen.engine.language.binder import Binder
+from atfmgen.engine.rule_table import RuleTable
+from atfmgen.engine.script.context import Action, Compiler, Context
 from atfmgen.engine.syntax.tree import Tree
 from atfmgen.text.limits import DATA_LOOP_PASSES
+
+COMMANDS = RuleTable[Compiler]()
 
 
 class EndOfInput(Exception):
@@ -33,9 +34,9 @@ class Jump(Exception):
         return AmplSyntaxError(f"{self.tree.kind} is not inside {where}.", self.tree.place, "Move it into one.")
 
 
-@command("nothing", "block")
-def _block(binder: Binder, tree: Tree) -> Action:
-    actions = [deferred(binder, child) for child in tree.children if child.kind != "nothing"]
+@COMMANDS.add("nothing", "block")
+def _block(context: Context, tree: Tree) -> Action:
+    actions = [context.execution.deferred(context, child) for child in tree.children if child.kind != "nothing"]
     if len(actions) == 1:
         return actions[0]
 
@@ -46,16 +47,19 @@ def _block(binder: Binder, tree: Tree) -> Action:
     return run
 
 
-@command("if_command")
-def _if(binder: Binder, tree: Tree) -> Action:
-    condition, then = closure(binder.logical(tree.children[0])), deferred(binder, tree.children[1])
-    otherwise = deferred(binder, tree.children[2]) if tree.children[2] else lambda: None
+@COMMANDS.add("if_command")
+def _if(context: Context, tree: Tree) -> Action:
+    condition, then = (
+        closure(context.binder.logical(tree.children[0])),
+        context.execution.deferred(context, tree.children[1]),
+    )
+    otherwise = context.execution.deferred(context, tree.children[2]) if tree.children[2] else lambda: None
     return lambda: then() if condition() else otherwise()
 
 
-def _loop_body(binder: Binder, name: Tree | None, body: Tree) -> Callable[[], bool]:
+def _loop_body(context: Context, name: Tree | None, body: Tree) -> Callable[[], bool]:
     """Runs one pass, and tells whether the loop goes on."""
-    action, own_names = deferred(binder, body), (None, name.text if name else None)
+    action, own_names = context.execution.deferred(context, body), (None, name.text if name else None)
 
     def run() -> bool:
         try:
@@ -69,10 +73,10 @@ def _loop_body(binder: Binder, name: Tree | None, body: Tree) -> Callable[[], bo
     return run
 
 
-@command("for")
-def _for(binder: Binder, tree: Tree) -> Action:
-    indexing, inner = binder.indexing(tree.children[1])
-    body = _loop_body(inner, tree.children[0], tree.children[2])
+@COMMANDS.add("for")
+def _for(context: Context, tree: Tree) -> Action:
+    indexing, inner = context.binder.indexing(tree.children[1])
+    body = _loop_body(context._replace(binder=inner), tree.children[0], tree.children[2])
 
     def run() -> None:
         for _ in each_member(indexing):
@@ -82,81 +86,82 @@ def _for(binder: Binder, tree: Tree) -> Action:
     return run
 
 
-@command("repeat")
-def _repeat(binder: Binder, tree: Tree) -> Action:
+@COMMANDS.add("repeat")
+def _repeat(context: Context, tree: Tree) -> Action:
     name, before, block, after = tree.children
-    body, enters, goes_on = _loop_body(binder, name, block), _test(binder, before), _test(binder, after)
+    body, enters, goes_on = _loop_body(context, name, block), _test(context, before), _test(context, after)
 
     def run() -> None:
         passes = 0
         while enters() and body() and goes_on():
             passes += 1
-            if binder.session.allowed is not None and passes % 1000 == 0:
+            if context.execution.is_restricted and passes % 1000 == 0:
                 DATA_LOOP_PASSES.check(passes, "this loop in a data file has made")
 
     return run
 
 
-def _test(binder: Binder, tree: Tree | None) -> Callable[[], bool]:
+def _test(context: Context, tree: Tree | None) -> Callable[[], bool]:
     if tree is None:
         return lambda: True
-    wanted, compiled = tree.word == "while", dict[int, Callable[[], bool]]()
+    wanted = tree.word == "while"
+    condition: Closure | None = None
+    revision = -1
 
     def passes() -> bool:
-        generation = binder.session.generation  # the body may declare or reset what the test reads
-        if generation not in compiled:
-            compiled.clear()
-            compiled[generation] = closure(binder.logical(tree.children[1]))
-        return compiled[generation]() == wanted
+        nonlocal condition, revision
+        if condition is None or revision != context.workspace.revision:  # the body may declare or reset what it reads
+            condition = closure(context.binder.logical(tree.children[1]))
+            revision = context.workspace.revision
+        return bool(condition() == wanted)
 
     return passes
 
 
-@command("break", "continue", "end")
-def _jump(binder: Binder, tree: Tree) -> Action:
+@COMMANDS.add("break", "continue", "end")
+def _jump(context: Context, tree: Tree) -> Action:
     def run() -> None:
         target = tree.children[0].text if tree.children and tree.children[0] else None
-        session = binder.session
-        if target in ("all", "commands") and len(session.reader.cursors) < 2:
-            session.streams.close_all()
+        if target in ("all", "commands") and len(context.input.cursors) < 2:
+            context.streams.close_all()
             raise SystemExit(0)
         if tree.kind == "end" or target in ("all", "commands"):
-            session.data_mode = False
+            context.input.data_mode = False
             raise EndOfInput(of_all=target == "all")
         raise Jump(tree)
 
     return run
 
 
-@command("exit")
-def _exit(binder: Binder, tree: Tree) -> Action:
-    status = closure(binder.number(tree.children[0])) if tree.children[0] else float
+@COMMANDS.add("exit")
+def _exit(context: Context, tree: Tree) -> Action:
+    status = closure(context.binder.number(tree.children[0])) if tree.children[0] else float
 
     def run() -> None:
-        binder.session.streams.close_all()
+        context.streams.close_all()
         code = status()
         raise SystemExit(int(code) if abs(code) < 2**31 else 1)
 
     return run
 
 
-@command("model", "data", "include", "commands")
-def _include(binder: Binder, tree: Tree) -> Action:
-    session, argument = binder.session, tree.children[0]
-    name = text_argument(binder, argument) if argument else None
+@COMMANDS.add("model", "data", "include", "commands")
+def _include(context: Context, tree: Tree) -> Action:
+    argument = tree.children[0]
+    name = text_argument(context.binder, argument) if argument else None
     if name is None and tree.kind == "commands":
         raise Unsupported('"commands" without a file is not supported.', tree.place, "Put the commands in a file.")
 
     def run() -> None:
-        data = tree.kind == "data" or (tree.kind == "include" and session.data_mode)
+        data = tree.kind == "data" or (tree.kind == "include" and context.input.data_mode)
         if name is not None:
-            session.run_file(name(), data, argument.place, binder.dummies)
-        session.data_mode = data and (name is None or tree.kind == "include")
+            context.input.run_file(name(), data, argument.place, context.binder.dummies)
+        context.input.data_mode = data and (name is None or tree.kind == "include")
 
     return run
 
 
-@command("model_from_program", "data_from_program", "commands_from_program")
-def _from_program(binder: Binder, tree: Tree) -> Action:
-    line, data = text_argument(binder, tree.children[0]), tree.kind == "data_from_program"
-    return lambda: binder.session.run_file(f"<{line()}", data, tree.children[0].place, binder.dummies)
+@COMMANDS.add("model_from_program", "data_from_program", "commands_from_program")
+def _from_program(context: Context, tree: Tree) -> Action:
+    line, data = text_argument(context.binder, tree.children[0]), tree.kind == "data_from_program"
+    return lambda: context.input.run_file(f"<{line()}", data, tree.children[0].place, context.binder.dummies)

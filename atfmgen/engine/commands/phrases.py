@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from atfmgen.engine.entities.base import Entity
+from atfmgen.engine.entities.problems import ProblemEntity
 from atfmgen.engine.entities.rows import Objective
 from atfmgen.engine.entities.suffixed import Suffixed
 from atfmgen.engine.faults import AmplSyntaxError, Unsupported
-from atfmgen.engine.instance.problem import ProblemFamily
 from atfmgen.engine.language.binder import Binder
 from atfmgen.engine.language.nodes import SYMBOL, Node
 from atfmgen.engine.syntax.tree import Tree
@@ -43,7 +43,7 @@ def misplaced(entity: Entity, word: str, phrase: Tree) -> InputError:
     return AmplSyntaxError(message, phrase.place, 'Remove it, or end the declaration before it with ";".')
 
 
-def start_suffix(entity: Suffixed | ProblemFamily, binder: Binder, phrase: Tree) -> None:
+def start_suffix(entity: Suffixed | ProblemEntity, binder: Binder, phrase: Tree) -> None:
     name = phrase.children[0]
     if name.text not in entity.suffixes():
         raise AmplSyntaxError(f"Bad suffix {name.text}.", name.place, f'Declare it with "suffix {name.text};".')

@@ -4,20 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 
-from atfmgen.engine.commands.registry import Action, command
-from atfmgen.engine.commands.streams import output
-from atfmgen.engine.evaluate import iteration, query, vector
-from atfmgen.engine.evaluate.frame import Frame
-from atfmgen.engine.evaluate.functions import text_of
+from atfmgen.engine.commands.redirection import output
+from atfmgen.engine.evaluate import scalar, vector
 from atfmgen.engine.evaluate.scalar import list_closure
 from atfmgen.engine.faults import AmplSyntaxError
 from atfmgen.engine.formats import rounded_text, sprintf
 from atfmgen.engine.language.binder import Binder, as_value
+from atfmgen.engine.language.functions import text_of
 from atfmgen.engine.language.nodes import LIST, TUPLE, Indexing, Node
 from atfmgen.engine.options import number_option
+from atfmgen.engine.rule_table import RuleTable
+from atfmgen.engine.script.context import Action, Compiler, Context
 from atfmgen.engine.store.symbols import decode_column
 from atfmgen.engine.syntax.tree import Tree
 from atfmgen.text.literals import Value
+
+COMMANDS = RuleTable[Compiler]()
 
 
 def _printable(node: Node) -> Node:
@@ -35,28 +37,28 @@ def _lines(binder: Binder, braces: Tree | None, arguments: list[Tree]) -> Callab
     columnar = bool(nodes) and not any(node.type == LIST or node.random for node in nodes)
 
     def lines() -> Iterator[Sequence[Value]]:
-        if indexing and columnar and iteration.is_large(indexing):
+        if indexing and columnar and scalar.is_large(indexing):
             return _all_at_once(indexing, nodes)
-        return (values() for _ in iteration.each_member(indexing))
+        return (values() for _ in scalar.each_member(indexing))
 
     return lines
 
 
 def _all_at_once(indexing: Indexing, nodes: tuple[Node, ...]) -> Iterator[Sequence[Value]]:
-    frame = query.expand(indexing, Frame.root())[0]
+    frame = vector.frame_of(indexing)
     return zip(*map(decode_column, vector.columns(nodes, frame)), strict=True)
 
 
-@command("print")
-def _print(binder: Binder, tree: Tree) -> Action:
+@COMMANDS.add("print")
+def _print(context: Context, tree: Tree) -> Action:
     braces, arguments, redirection = tree.children
     lines, writer = (
-        _lines(binder, braces, arguments.children if arguments else []),
-        output(binder, redirection, "print"),
+        _lines(context.binder, braces, arguments.children if arguments else []),
+        output(context, redirection, "print"),
     )
 
     def run() -> None:
-        options = binder.session.options
+        options = context.options
         precision, places = int(number_option(options, "print_precision")), options.get("print_round", "")
         separator = options.get("print_separator", " ")
         texts = ([v if isinstance(v, str) else rounded_text(v, precision, places) for v in line] for line in lines())
@@ -65,13 +67,13 @@ def _print(binder: Binder, tree: Tree) -> Action:
     return run
 
 
-@command("printf")
-def _printf(binder: Binder, tree: Tree) -> Action:
+@COMMANDS.add("printf")
+def _printf(context: Context, tree: Tree) -> Action:
     braces, listed, redirection = tree.children
     if listed is None:
         raise AmplSyntaxError("printf needs a format.", tree.place, 'Write, for example, printf "%d\\n", n;')
     arguments = list(listed.children)
     if braces is None and arguments[0].kind == "each":  # the colon after the indexing may be left out
         braces, arguments[0] = arguments[0].children
-    lines, writer = _lines(binder, braces, arguments), output(binder, redirection, "printf")
+    lines, writer = _lines(context.binder, braces, arguments), output(context, redirection, "printf")
     return lambda: writer()("".join([sprintf(text_of(line[0]), line[1:]) for line in lines()]))

@@ -6,61 +6,64 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from atfmgen.engine.commands.registry import Action, command
-from atfmgen.engine.commands.streams import output
-from atfmgen.engine.entities.base import Declaration, Entity
+from atfmgen.engine.commands.redirection import output
+from atfmgen.engine.entities.base import Declaration, Entity, named_entity
 from atfmgen.engine.entities.changes import ANYTHING
+from atfmgen.engine.entities.items import Item, items_of
 from atfmgen.engine.entities.model import Model
-from atfmgen.engine.entities.rows import Objective, RowFamily
+from atfmgen.engine.entities.problems import Problem, ProblemEntity
+from atfmgen.engine.entities.rows import Objective, RowEntity
 from atfmgen.engine.entities.variables import Variable
-from atfmgen.engine.evaluate.iteration import each_member
-from atfmgen.engine.evaluate.scalar import key_closure
+from atfmgen.engine.evaluate.scalar import each_member, key_closure
 from atfmgen.engine.faults import AmplSyntaxError
-from atfmgen.engine.instance.problem import Item, Problem, ProblemFamily, items_of
 from atfmgen.engine.language.binder import Binder
 from atfmgen.engine.language.nodes import Indexing
+from atfmgen.engine.rule_table import RuleTable
+from atfmgen.engine.script.context import Action, Compiler, Context
 from atfmgen.engine.store.symbols import Rows, subscripted
 from atfmgen.engine.syntax.tree import Tree
 
+COMMANDS = RuleTable[Compiler]()
+
 
 def named_problem(binder: Binder, name: Tree, values: Tree | None) -> Callable[[], Problem]:
-    family = binder.entity(name)
-    if not isinstance(family, ProblemFamily):
-        raise AmplSyntaxError(f"{name.text} is not a problem.", name.place, f"It is a {family.noun}.")
-    key = key_closure(binder.subscripts(family, values, name))
-    return lambda: family.member(key())
+    entity = named_entity(binder, name)
+    if not isinstance(entity, ProblemEntity):
+        raise AmplSyntaxError(f"{name.text} is not a problem.", name.place, f"It is a {entity.noun}.")
+    key = key_closure(binder.subscripts(entity, values, name))
+    return lambda: entity.member(key())
 
 
-@command("drop", "restore")
-def _drop(binder: Binder, tree: Tree) -> Action:
+@COMMANDS.add("drop", "restore")
+def _drop(context: Context, tree: Tree) -> Action:
     braces, arguments, redirection = tree.children
-    indexing, inner = binder.optional_indexing(braces)
+    indexing, inner = context.binder.optional_indexing(braces)
     if arguments is None:
-        return _listing(binder, RowFamily, tree.kind, redirection)
+        return _listing(context, RowEntity, tree.kind, redirection)
     items = items_of(inner.arguments(arguments), ("subject to", "objective"))
 
     def run() -> None:
         for _ in each_member(indexing):
             for item in items:
                 for entity, rows in item.chosen():
-                    binder.session.model.problem.set_active(entity, rows, tree.kind == "restore")
+                    context.model.problem.set_active(entity, rows, tree.kind == "restore")
 
     return run
 
 
-@command("fix", "unfix")
-def _fix(binder: Binder, tree: Tree) -> Action:
+@COMMANDS.add("fix", "unfix")
+def _fix(context: Context, tree: Tree) -> Action:
     braces, first, *others, redirection = tree.children
     if first is None:
-        return _listing(binder, Variable, tree.kind, redirection)
-    indexing, inner = binder.optional_indexing(braces)
+        return _listing(context, Variable, tree.kind, redirection)
+    indexing, inner = context.binder.optional_indexing(braces)
     items = [fixable(inner, first, indexing)]
-    items += items_of([binder.bind(other) for other in others if other], ("var",))
+    items += items_of([context.binder.bind(other) for other in others if other], ("var",))
 
     def run() -> None:
         for entity, rows in [choice for item in items for choice in item.chosen()]:
             require_fixable(entity)
-            binder.session.model.problem.set_active(entity, rows, tree.kind == "unfix")
+            context.model.problem.set_active(entity, rows, tree.kind == "unfix")
 
     return run
 
@@ -77,9 +80,9 @@ def require_fixable(entity: Entity) -> None:
     entity.require_assignable("val")
 
 
-def _listing(binder: Binder, kind: type[Entity], word: str, redirection: Tree | None) -> Action:
+def _listing(context: Context, kind: type[Entity], word: str, redirection: Tree | None) -> Action:
     """Without names, the command lists what it has been applied to."""
-    model, writer = binder.session.model, output(binder, redirection, word)
+    model, writer = context.model, output(context, redirection, word)
 
     def run() -> None:
         lines = []
@@ -101,10 +104,10 @@ def choose_objectives(model: Model, chosen: Iterable[tuple[Entity, Rows | None]]
         model.problem.set_active(entity, rows, True)
 
 
-@command("objective")
-def _objective(binder: Binder, tree: Tree) -> Action:
-    model, writer = binder.session.model, output(binder, tree.children[1], "objective")
-    items = items_of([binder.bind(tree.children[0])], ("objective",)) if tree.children[0] else []
+@COMMANDS.add("objective")
+def _objective(context: Context, tree: Tree) -> Action:
+    model, writer = context.model, output(context, tree.children[1], "objective")
+    items = items_of([context.binder.bind(tree.children[0])], ("objective",)) if tree.children[0] else []
 
     def choose() -> None:
         choose_objectives(model, items[0].chosen())
@@ -113,7 +116,7 @@ def _objective(binder: Binder, tree: Tree) -> Action:
         names = []
         for objective in model.all(Objective):
             active = model.problem.active(objective)
-            rows = range(objective.size() * active) if isinstance(active, bool) else active
+            rows = range(model.problem.active_count(objective)) if isinstance(active, bool) else active
             names += [subscripted(objective.name, objective.members().row(int(row))) for row in rows[:2]]
         if len(names) == 1:  # of several, none has been chosen
             writer()(f"objective {names[0]};\n")
@@ -121,20 +124,20 @@ def _objective(binder: Binder, tree: Tree) -> Action:
     return choose if items else report
 
 
-@command("problem")
-def _problem(binder: Binder, tree: Tree) -> Action:
+@COMMANDS.add("problem")
+def _problem(context: Context, tree: Tree) -> Action:
     name, values, redirection = tree.children
-    model = binder.session.model
+    model = context.model
     if name is None:
-        writer = output(binder, redirection, "problem")
+        writer = output(context, redirection, "problem")
         return lambda: writer()(f"problem {model.problem.name};\n")
 
     def run() -> None:
         if model.find(name.text) is None and values is None:
             # A new problem with no list takes in what is declared from here on.
-            family = model.entities[name.text] = ProblemFamily(name.text, model)
-            family.declare(Declaration(tree, "", None))
-        model.choose(named_problem(binder, name, values)())
+            entity = model.entities[name.text] = ProblemEntity(name.text, model)
+            entity.declare(Declaration(tree, "", None))
+        model.choose(named_problem(context.binder, name, values)())
         ANYTHING.fire()
 
     return run

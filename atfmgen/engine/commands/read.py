@@ -8,22 +8,23 @@ import sys
 from collections.abc import Callable
 
 from atfmgen.engine.commands.assignments import setter
-from atfmgen.engine.commands.registry import Action, barred, command
-from atfmgen.engine.commands.streams import text_argument
 from atfmgen.engine.data.scanner import Vocabulary
-from atfmgen.engine.evaluate.iteration import each_member
-from atfmgen.engine.evaluate.scalar import key_closure
+from atfmgen.engine.entities.base import entity_of
+from atfmgen.engine.evaluate.scalar import each_member, key_closure, text_argument
 from atfmgen.engine.faults import AmplSyntaxError, IncompleteInput
-from atfmgen.engine.language.binder import Binder
 from atfmgen.engine.language.nodes import LIST, TUPLE, Node
 from atfmgen.engine.paths import existing
-from atfmgen.engine.reading import Cursor
+from atfmgen.engine.rule_table import RuleTable
+from atfmgen.engine.script.context import Action, Compiler, Context, barred
+from atfmgen.engine.script.cursor import Cursor
 from atfmgen.engine.store.symbols import FIRST_MARK, FIRST_SYMBOL, decode, literal, subscripted
 from atfmgen.engine.syntax.lexer import STRING, unquote
 from atfmgen.engine.syntax.tree import Source, Tree
 from atfmgen.errors import DataError
 from atfmgen.text.decoding import read_text
 from atfmgen.text.literals import Value
+
+COMMANDS = RuleTable[Compiler]()
 
 _vocabulary = Vocabulary()
 _STANDARD_INPUT = "standard input"
@@ -34,27 +35,27 @@ class _Exhausted(DataError):
     """The input ended before all values were read."""
 
 
-@command("read")
-def _read(binder: Binder, tree: Tree) -> Action:
+@COMMANDS.add("read")
+def _read(context: Context, tree: Tree) -> Action:
     braces, arguments, filename = tree.children
-    if filename and binder.session.allowed is not None:
+    if filename and context.execution.is_restricted:
         raise barred(filename)
-    indexing, inner = binder.optional_indexing(braces)
+    indexing, inner = context.binder.optional_indexing(braces)
     readers = [_reader(node) for node in inner.arguments(arguments)]
-    session, name = binder.session, text_argument(binder, filename) if filename else None
+    name = text_argument(context.binder, filename) if filename else None
 
     def opened(given: str) -> Cursor:
         given = existing(given)
         path = os.path.abspath(given)
-        cursor = session.streams.inputs.get(path)
-        if not isinstance(cursor, Cursor):
-            session.streams.flush()
+        cursor = context.streams.inputs.get(path)
+        if cursor is None:
+            context.streams.flush()
             source = Source(_STANDARD_INPUT, "") if given == "-" else Source(given, read_text(given, filename.place))
-            cursor = session.streams.inputs[path] = Cursor(source)
+            cursor = context.streams.inputs[path] = Cursor(source)
         return cursor
 
     def run() -> None:
-        cursor = opened(name()) if name else session.reader.cursors[-1]
+        cursor = opened(name()) if name else context.input.cursors[-1]
         typed = name is None and cursor.source.name == "-" and cursor.offset == tree.end
         try:
             for _ in each_member(indexing):
@@ -90,7 +91,7 @@ def _reader(node: Node) -> Callable[[Cursor], None]:
     if node.op not in ("ref", "suffix") or len(node.args) != node.entity.arity:
         remedy = "Name a parameter or variable with all its subscripts, as in read {j in DEST} demand[j];"
         raise AmplSyntaxError("read cannot give this a value.", node.place, remedy)
-    assign, symbolic = setter(node.entity, node.value[1] if node.op == "suffix" else None, node.tree)
+    assign, symbolic = setter(entity_of(node), node.value[1] if node.op == "suffix" else None, node.tree)
     key = key_closure(node.args)
 
     def read_one(cursor: Cursor) -> None:

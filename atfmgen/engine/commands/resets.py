@@ -3,30 +3,36 @@
 from __future__ import annotations
 
 from atfmgen.engine.commands.problems import named_problem
-from atfmgen.engine.commands.registry import Action, command
-from atfmgen.engine.entities.base import Entity
+from atfmgen.engine.entities.base import Entity, named_entity
 from atfmgen.engine.entities.changes import ANYTHING
-from atfmgen.engine.entities.rows import RowFamily
+from atfmgen.engine.entities.rows import RowEntity
 from atfmgen.engine.entities.suffixed import Suffixed
 from atfmgen.engine.entities.valued import Valued
-from atfmgen.engine.language.binder import Binder
+from atfmgen.engine.rule_table import RuleTable
+from atfmgen.engine.script.context import Action, Compiler, Context
 from atfmgen.engine.syntax.tree import Tree
 from atfmgen.errors import InputError
 
-
-def _named_or_all(binder: Binder, names: Tree) -> list[Entity]:
-    return [binder.entity(name) for name in names.children] or list(binder.session.model.entities.values())
+COMMANDS = RuleTable[Compiler]()
 
 
-@command("reset")
-def _reset(binder: Binder, tree: Tree) -> Action:
-    return binder.session.reset
+def _named_or_all(context: Context, names: Tree) -> list[Entity]:
+    return [named_entity(context.binder, name) for name in names.children] or list(context.model.entities.values())
 
 
-@command("reset_data", "update_data")
-def _reset_data(binder: Binder, tree: Tree) -> Action:
+@COMMANDS.add("reset")
+def _reset(context: Context, tree: Tree) -> Action:
     def run() -> None:
-        for entity in _named_or_all(binder, tree.children[0]):
+        context.streams.close_all()
+        context.workspace.reset()
+
+    return run
+
+
+@COMMANDS.add("reset_data", "update_data")
+def _reset_data(context: Context, tree: Tree) -> Action:
+    def run() -> None:
+        for entity in _named_or_all(context, tree.children[0]):
             if tree.kind == "reset_data":
                 entity.reset_data()
             elif isinstance(entity, Valued):
@@ -35,17 +41,17 @@ def _reset_data(binder: Binder, tree: Tree) -> Action:
     return run
 
 
-@command("reset_problem")
-def _reset_problem(binder: Binder, tree: Tree) -> Action:
+@COMMANDS.add("reset_problem")
+def _reset_problem(context: Context, tree: Tree) -> Action:
     reference = tree.children[0]
-    problem = named_problem(binder, *reference.children) if reference else lambda: binder.session.model.problem
+    problem = named_problem(context.binder, *reference.children) if reference else lambda: context.model.problem
     return lambda: problem().reset()
 
 
-@command("reset_suffix")
-def _reset_suffix(binder: Binder, tree: Tree) -> Action:
+@COMMANDS.add("reset_suffix")
+def _reset_suffix(context: Context, tree: Tree) -> Action:
     def run() -> None:
-        model = binder.session.model
+        model = context.model
         for suffix in [name.text for name in tree.children[0].children] or model.suffixes:
             for entity in model.all(Suffixed):
                 entity.reset_suffix(suffix)
@@ -54,40 +60,40 @@ def _reset_suffix(binder: Binder, tree: Tree) -> Action:
     return run
 
 
-@command("delete_suffix")
-def _delete_suffix(binder: Binder, tree: Tree) -> Action:
+@COMMANDS.add("delete_suffix")
+def _delete_suffix(context: Context, tree: Tree) -> Action:
     def run() -> None:
-        suffixes = binder.session.model.suffixes
+        suffixes = context.model.suffixes
         for name in tree.children[0].children:
             if name.text not in suffixes:
                 raise InputError(f"{name.text} is not a declared suffix.", name.place, "Check the name.")
-        _reset_suffix(binder, tree)()
+        _reset_suffix(context, tree)()
         for name in tree.children[0].children:
             suffixes.pop(name.text, None)
-        binder.session.generation += 1
+        context.workspace.outdate_commands()
 
     return run
 
 
-@command("delete", "purge", "delete_table")
-def _delete(binder: Binder, tree: Tree) -> Action:
+@COMMANDS.add("delete", "purge", "delete_table")
+def _delete(context: Context, tree: Tree) -> Action:
     def run() -> None:
-        model = binder.session.model
+        model = context.model
         for name in tree.children[0].children:
             if name.text in model.tables and (tree.kind == "delete_table" or name.text not in model.entities):
                 del model.tables[name.text]
-                binder.session.generation += 1
+                context.workspace.outdate_commands()
             elif tree.kind == "delete_table":
                 raise InputError(f"{name.text} is not a table.", name.place, "Check the name.")
             else:
-                remove(binder, name, with_dependents=tree.kind == "purge")
+                remove(context, name, with_dependents=tree.kind == "purge")
 
     return run
 
 
-def remove(binder: Binder, name: Tree, with_dependents: bool) -> None:
-    model, entity = binder.session.model, binder.entity(name)
-    if name.text not in model.entities or entity is model.problem.family:
+def remove(context: Context, name: Tree, with_dependents: bool) -> None:
+    model, entity = context.model, named_entity(context.binder, name)
+    if name.text not in model.entities or entity is model.problem.declared_by:
         raise InputError(f"can't delete {name.text}.", name.place, "It is built in, or the current problem.")
     dependents = model.dependents(entity)
     if dependents and not with_dependents:
@@ -101,8 +107,8 @@ def remove(binder: Binder, name: Tree, with_dependents: bool) -> None:
         for check in model.checks
         if not any(node.op == "ref" and node.entity in gone for root in check.nodes for node in root.walk())
     ]
-    for rows in model.all(RowFamily):
+    for rows in model.all(RowEntity):
         rows.contributions = [part for part in rows.contributions if part.variable not in gone]
     entity.close()
     entity.signal.fire()
-    binder.session.generation += 1
+    context.workspace.outdate_commands()

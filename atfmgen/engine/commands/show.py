@@ -5,17 +5,19 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Mapping
 
-from atfmgen.engine.commands.registry import Action, command
-from atfmgen.engine.commands.streams import output
-from atfmgen.engine.entities.base import Entity
+from atfmgen.engine.commands.redirection import output
+from atfmgen.engine.entities.base import Entity, named_entity
 from atfmgen.engine.entities.model import Model
 from atfmgen.engine.faults import AmplSyntaxError, EvaluationError
-from atfmgen.engine.language.binder import Binder
 from atfmgen.engine.output.declarations import declaration_layout
 from atfmgen.engine.output.layouts import names_layout
 from atfmgen.engine.output.reprint import Reprinter
 from atfmgen.engine.output.style import Style
+from atfmgen.engine.rule_table import RuleTable
+from atfmgen.engine.script.context import Action, Compiler, Context
 from atfmgen.engine.syntax.tree import Tree
+
+COMMANDS = RuleTable[Compiler]()
 
 # Each kind's heading, in the singular and the plural, in the order of `show;`.
 _HEADINGS = {
@@ -40,16 +42,19 @@ _PREDEFINED_SETS = ("Reals", "Integers", "ASCII", "Display")
 def reprinter(model: Model, values: Mapping[str, str] | None = None) -> Reprinter:
     def kind_of(name: str) -> str:
         entity = model.find(name)
-        return entity.kind if entity else "set" if name in _PREDEFINED_SETS else ""
+        if entity:
+            return entity.kind
+        return "set" if name in _PREDEFINED_SETS else ""
 
     return Reprinter(kind_of, values)
 
 
-def declaration_text(entity: Entity) -> str:
+def declaration_text(model: Model, entity: Entity) -> str:
     """Valid AMPL, which starts with the keyword that amplpy knows the entity's kind by."""
     if entity.tree is None:
-        return f"{entity.kind} {entity.name}{'{1 .. ' + str(entity.size()) + '}' if entity.arity else ''};"
-    return _declaration(entity.model, entity.tree)
+        indexing = f"{{1 .. {entity.size()}}}" if entity.arity else ""
+        return f"{entity.kind} {entity.name}{indexing};"
+    return _declaration(model, entity.tree)
 
 
 def _declaration(model: Model, tree: Tree) -> str:
@@ -64,7 +69,8 @@ def _listing(model: Model, kind: str) -> str:
         return f"\nchecks: {len(numbers)}, called check {numbers[0]} to check {numbers[-1]}.\n"
     entities = {**model.entities, **model.tables} if kind == "table" else model.entities
     names = sorted(model.suffixes if kind == "suffix" else (name for name in entities if entities[name].kind == kind))
-    heading = _HEADINGS[kind][len(names) > 1] + ":"
+    singular, plural = _HEADINGS[kind]
+    heading = f"{plural}:" if len(names) > 1 else f"{singular}:"
     return names_layout(heading, names, Style.of(model.problem.options)) if names else ""
 
 
@@ -75,26 +81,26 @@ def _check(model: Model, number: Tree) -> str:
     raise EvaluationError(f"there is no check {number.text}.", number.place, '"show checks;" says which there are.')
 
 
-def _named(binder: Binder, name: Tree) -> Entity:
-    model = binder.session.model
-    return model.find(name.text) or model.tables.get(name.text) or binder.entity(name)
+def _named(context: Context, name: Tree) -> Entity:
+    model = context.model
+    return model.find(name.text) or model.tables.get(name.text) or named_entity(context.binder, name)
 
 
-def _listed_kind(binder: Binder, word: str) -> str | None:
+def _listed_kind(context: Context, word: str) -> str | None:
     """The kind whose list a word asks for, if it names no entity."""
-    model = binder.session.model
+    model = context.model
     kind = next((kind for start, kind in _INITIALS.items() if word.startswith(start)), None)
     if kind is None or model.find(word) or word in model.tables:
         return None
-    if binder.session.console.serves_amplpy:
+    if context.console.serves_amplpy:
         # amplpy asks whether an entity exists by showing it, so for it only the kind's own words will do.
         short = r"(vars?|params?|pars?|cons?|constr|objs?|probs?|ch)"
         return kind if word in _HEADINGS[kind] or re.fullmatch(short, word) else None
     return kind
 
 
-def _shown(binder: Binder, words: list[Tree]) -> Iterator[str]:
-    model, words = binder.session.model, list(words)
+def _shown(context: Context, words: list[Tree]) -> Iterator[str]:
+    model, words = context.model, list(words)
     while words:
         word = words.pop(0)
         if word.kind == "NUMBER":
@@ -102,35 +108,35 @@ def _shown(binder: Binder, words: list[Tree]) -> Iterator[str]:
         if word.text == "check" and words and words[0].kind == "NUMBER":
             yield _check(model, words.pop(0))
         elif word.text == "table" and words and words[0].text in model.tables:
-            yield declaration_text(model.tables[words.pop(0).text]) + "\n"
+            yield declaration_text(model, model.tables[words.pop(0).text]) + "\n"
         elif word.text == "suffix" and words and words[0].text in model.suffixes:
             yield model.suffixes.declared(words.pop(0).text).declaration() + "\n"
         elif word.text in model.suffixes and not model.find(word.text):
             yield model.suffixes.declared(word.text).declaration() + "\n"
-        elif kind := _listed_kind(binder, word.text):
+        elif kind := _listed_kind(context, word.text):
             yield _listing(model, kind)
         else:
-            yield declaration_text(_named(binder, word)) + "\n"
+            yield declaration_text(model, _named(context, word)) + "\n"
 
 
-@command("show")
-def _show(binder: Binder, tree: Tree) -> Action:
-    words, writer = tree.children[-2].children, output(binder, tree.children[-1], "show")
+@COMMANDS.add("show")
+def _show(context: Context, tree: Tree) -> Action:
+    words, writer = tree.children[-2].children, output(context, tree.children[-1], "show")
 
     def run() -> None:
-        lists = (_listing(binder.session.model, kind) for kind in _HEADINGS)
-        writer()("".join(_shown(binder, words) if words else lists))
+        lists = (_listing(context.model, kind) for kind in _HEADINGS)
+        writer()("".join(_shown(context, words) if words else lists))
 
     return run
 
 
-@command("xref")
-def _xref(binder: Binder, tree: Tree) -> Action:
-    entities = [_named(binder, name) for name in tree.children[0].children]
-    writer = output(binder, tree.children[1], "xref")
+@COMMANDS.add("xref")
+def _xref(context: Context, tree: Tree) -> Action:
+    entities = [_named(context, name) for name in tree.children[0].children]
+    writer = output(context, tree.children[1], "xref")
 
     def run() -> None:
-        model = binder.session.model
+        model = context.model
         for entity in entities:
             dependents = model.dependents(entity)
             used = {entity, *dependents}

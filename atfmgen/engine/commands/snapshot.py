@@ -3,40 +3,41 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from atfmgen.engine.commands.registry import Action, command
+from atfmgen.engine.commands.redirection import output
 from atfmgen.engine.commands.show import declaration_text
-from atfmgen.engine.commands.streams import output, text_argument
 from atfmgen.engine.entities.environments import Environment
 from atfmgen.engine.entities.model import Model
 from atfmgen.engine.entities.parameters import Parameter
+from atfmgen.engine.entities.problems import Problem, ProblemEntity
 from atfmgen.engine.entities.sets import SetEntity
 from atfmgen.engine.entities.suffixed import Suffixed
 from atfmgen.engine.entities.variables import Variable
+from atfmgen.engine.evaluate.scalar import text_argument
 from atfmgen.engine.faults import Unsupported
-from atfmgen.engine.instance.problem import Problem, ProblemFamily
-from atfmgen.engine.language.binder import Binder
 from atfmgen.engine.output.wording import tidy
+from atfmgen.engine.rule_table import RuleTable
+from atfmgen.engine.script.context import Action, Compiler, Context
+from atfmgen.engine.script.workspace import Workspace
 from atfmgen.engine.store.symbols import decode_column, literal, member_text, subscripted
 from atfmgen.engine.syntax.tree import Tree
 from atfmgen.text.literals import quote
 
-if TYPE_CHECKING:
-    from atfmgen.engine.session import Session
+COMMANDS = RuleTable[Compiler]()
+
 
 _PARTS = ("model", "data", "options")
 
 
-@command("snapshot")
-def _snapshot(binder: Binder, tree: Tree) -> Action:
-    words = [text_argument(binder, word) for word in tree.children[:-1]]
-    session, writer = binder.session, output(binder, tree.children[-1], "snapshot")
+@COMMANDS.add("snapshot")
+def _snapshot(context: Context, tree: Tree) -> Action:
+    words = [text_argument(context.binder, word) for word in tree.children[:-1]]
+    writer = output(context, tree.children[-1], "snapshot")
 
     def run() -> None:
-        model, parts = session.model, [word() for word in words] or _PARTS
+        model, parts = context.model, [word() for word in words] or _PARTS
         for part in parts:
             if part not in _PARTS:
                 raise Unsupported(f'"snapshot {part}" is not supported.', remedy=f"Choose from {', '.join(_PARTS)}.")
@@ -45,7 +46,7 @@ def _snapshot(binder: Binder, tree: Tree) -> Action:
             *(_declarations(model) if "model" in parts else ()),
             *(_data(model) if "data" in parts else ()),
             *(_problems(model) if is_whole else ()),
-            *(_options(session, is_whole) if "options" in parts else ()),
+            *(_options(context.workspace, is_whole) if "options" in parts else ()),
             *(_values(model) if is_whole else ()),  # after the options, which hold the symbolic suffixes' tables
         ]
         writer()("".join(line + "\n" for line in lines))
@@ -60,7 +61,7 @@ def _declarations(model: Model) -> Iterator[str]:
     entities = sorted(model.entities.values(), key=lambda entity: entity.kind == "problem")
     for entity in (*entities, *model.tables.values()):
         is_verbatim = entity.kind in ("environ", "function", "table")
-        yield entity.tree.written if entity.tree and is_verbatim else declaration_text(entity)
+        yield entity.tree.written if entity.tree and is_verbatim else declaration_text(model, entity)
     yield from (tidy(check.tree.written) for check in model.checks)
     if any(entity.kind in ("problem", "environ") for entity in entities):  # declaring one has made it current
         yield f"problem {'Initial' if model.problem.key else model.problem.name};"
@@ -82,14 +83,14 @@ def _data(model: Model) -> Iterator[str]:
     yield "model;"
 
 
-def _families(model: Model) -> list[ProblemFamily]:
-    return [entity for entity in (model.find("Initial"), *model.entities.values()) if isinstance(entity, ProblemFamily)]
+def _problem_entities(model: Model) -> list[ProblemEntity]:
+    return [entity for entity in (model.find("Initial"), *model.entities.values()) if isinstance(entity, ProblemEntity)]
 
 
 def _problems(model: Model) -> Iterator[str]:
     """What each problem has fixed or dropped, and then the current problem and environment."""
-    for family in _families(model):
-        for problem in map(family.member, family.members().rows):
+    for declared in _problem_entities(model):
+        for problem in map(declared.member, declared.members().rows):
             yield f"problem {problem.name};"
             for entity in model.all(Suffixed):
                 yield from _membership(problem, entity)
@@ -103,22 +104,24 @@ def _membership(problem: Problem, entity: Suffixed) -> Iterator[str]:
         return
     off, on = ("fix", "unfix") if isinstance(entity, Variable) else ("drop", "restore")
     active = problem.active(entity)
-    if active is not True or problem.family.tree:
+    if active is not True or problem.declared_by.tree:
         yield f"{on if active is True else off} {entity.name};"
     if not isinstance(active, bool):
         yield from (f"{on} {subscripted(entity.name, key)};" for key in entity.members().take(active).rows)
 
 
-def _options(session: Session, of_all_environments: bool) -> Iterator[str]:
-    model, environments = session.model, {"": session.options}
+def _options(workspace: Workspace, of_all_environments: bool) -> Iterator[str]:
+    model, environments = workspace.model, {"": workspace.options}
     if of_all_environments:
-        others = {family.name: family.options for family in _families(model) if family.environment is None}
+        others = {
+            declared.name: declared.options for declared in _problem_entities(model) if declared.environment is None
+        }
         for entity in model.all(Environment):
             others |= {subscripted(entity.name, key): entity.member(key) for key in entity.members().rows}
-        environments |= {f"{name}.": options for name, options in others.items() if options is not session.options}
+        environments |= {f"{name}.": options for name, options in others.items() if options is not workspace.options}
     for prefix, options in environments.items():
         for name, value in options.items():
-            if session.initial_options.get(name) != value:
+            if workspace.initial_options.get(name) != value:
                 yield f"option {quote(prefix + name)} {quote(value)};"
 
 

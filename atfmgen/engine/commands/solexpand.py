@@ -7,33 +7,35 @@ from functools import cached_property
 import numpy as np
 
 from atfmgen.engine.commands.expand import Expander, Member, chosen_members
-from atfmgen.engine.commands.registry import Action, command
-from atfmgen.engine.commands.streams import output
+from atfmgen.engine.commands.redirection import output
 from atfmgen.engine.entities.base import Entity
-from atfmgen.engine.entities.rows import Objective, RowFamily
+from atfmgen.engine.entities.rows import Objective, RowEntity
 from atfmgen.engine.entities.suffixed import Suffixed
 from atfmgen.engine.entities.variables import Variable
-from atfmgen.engine.instance.view import ELIMINATED
-from atfmgen.engine.language.binder import Binder
+from atfmgen.engine.entities.view import ELIMINATED
 from atfmgen.engine.output.expansions import Expansion, Term
 from atfmgen.engine.presolve.presolved import Presolved
-from atfmgen.engine.presolve.verdicts import report
+from atfmgen.engine.rule_table import RuleTable
+from atfmgen.engine.script.context import Action, Compiler, Context
+from atfmgen.engine.solving.verdicts import report
 from atfmgen.engine.store.symbols import Rows
 from atfmgen.engine.syntax.tree import Tree
 
+COMMANDS = RuleTable[Compiler]()
 
-@command("solexpand")
-def _solexpand(binder: Binder, tree: Tree) -> Action:
+
+@COMMANDS.add("solexpand")
+def _solexpand(context: Context, tree: Tree) -> Action:
     braces, arguments, redirection = tree.children
-    indexing, inner = binder.optional_indexing(braces)
-    nodes, writer, session = inner.arguments(arguments), output(binder, redirection, "solexpand"), binder.session
+    indexing, inner = context.binder.optional_indexing(braces)
+    nodes, writer = inner.arguments(arguments), output(context, redirection, "solexpand")
 
     def run() -> None:
-        presolved = session.model.view.presolved()
+        presolved = context.workspace.view.presolved()
         if not presolved.reported:
-            report(session)
-        expander = _SolverExpander(presolved, Expansion.of(session.options))
-        chosen = chosen_members(nodes, indexing) if nodes else expander.sent_rows()
+            report(context.for_solving())
+        expander = _SolverExpander(presolved, Expansion.of(context.options))
+        chosen = chosen_members(context.model, nodes, indexing) if nodes else expander.sent_rows()
         writer()("".join(expander.block(*member) for member in chosen))
 
     return run
@@ -69,7 +71,7 @@ class _SolverExpander:
             entries = [] if number is None else self._entries(number, of_column=True).tolist()
             terms = [(self._declared.name(*self._rows[left.row[k]]), left.coefficient[k]) for k in entries]
             return self._comment(entity, position) + layout.coefficients(name, terms)
-        assert isinstance(entity, RowFamily)
+        assert isinstance(entity, RowEntity)
         block = entity.block.get()
         if number is None or not left.rows[number] or block.piecewise or block.indicators:
             return self._comment(entity, position) + self._declared.block(entity, position)

@@ -3,30 +3,33 @@
 from __future__ import annotations
 
 from atfmgen.engine.commands.phrases import require_constant
-from atfmgen.engine.commands.registry import Action, command
 from atfmgen.engine.entities.declared_suffixes import Suffix
 from atfmgen.engine.evaluate.scalar import evaluate
 from atfmgen.engine.faults import AmplSyntaxError
 from atfmgen.engine.language.binder import Binder
+from atfmgen.engine.rule_table import RuleTable
+from atfmgen.engine.script.context import Action, Compiler, Context
 from atfmgen.engine.syntax.tree import Tree
+
+COMMANDS = RuleTable[Compiler]()
 
 _DIRECTIONS = ("IN", "OUT", "INOUT", "LOCAL")
 
 
-@command("suffix_declaration")
-def _suffix(binder: Binder, tree: Tree) -> Action:
+@COMMANDS.add("suffix_declaration")
+def _suffix(context: Context, tree: Tree) -> Action:
     name, _, attributes = tree.children
 
     def run() -> None:
-        suffixes = binder.session.model.suffixes
+        suffixes = context.model.suffixes
         suffix = Suffix(name.text)
         directions = [phrase for phrase in attributes.children if phrase.children[0].word in _DIRECTIONS]
         if len(directions) > 1:
             raise AmplSyntaxError(f"the suffix {name.text} has two directions.", directions[1].place, "Keep one.")
         for phrase in attributes.children:
-            suffix = _with_attribute(suffix, binder, phrase)
+            suffix = _with_attribute(suffix, context.binder, phrase)
         if name.text in suffixes and suffixes.is_symbolic(name.text) != suffix.symbolic:
-            binder.session.generation += 1  # compiled commands know the old type
+            context.workspace.outdate_commands()  # compiled commands know the old type
         suffixes.declare(suffix)
 
     return run

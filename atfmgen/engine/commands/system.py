@@ -6,35 +6,37 @@ import os
 import subprocess
 import time
 
-from atfmgen.engine.commands.registry import Action, command
-from atfmgen.engine.commands.streams import output, text_argument
+from atfmgen.engine.commands.redirection import output
 from atfmgen.engine.entities.changes import ANYTHING
-from atfmgen.engine.evaluate.scalar import closure
+from atfmgen.engine.evaluate.scalar import closure, text_argument
 from atfmgen.engine.faults import Unsupported
-from atfmgen.engine.language.binder import Binder
 from atfmgen.engine.options import child_environment, number_option
 from atfmgen.engine.paths import existing
+from atfmgen.engine.rule_table import RuleTable
+from atfmgen.engine.script.context import Action, Compiler, Context
 from atfmgen.engine.syntax.tree import Tree
 from atfmgen.errors import InputError
 
+COMMANDS = RuleTable[Compiler]()
 
-@command("shell")
-def _shell(binder: Binder, tree: Tree) -> Action:
+
+@COMMANDS.add("shell")
+def _shell(context: Context, tree: Tree) -> Action:
     *words, redirection = tree.children
     if not words:
         raise Unsupported("an interactive shell is not supported.", tree.place, "Give the command: shell 'dir';")
-    session, parts = binder.session, [text_argument(binder, word) for word in words]
+    parts = [text_argument(context.binder, word) for word in words]
     separator = " " if any(word.kind == "WORD" for word in words) else ""
-    writer = output(binder, redirection, "shell")
+    writer = output(context, redirection, "shell")
 
     def run() -> None:
-        write, options = writer(), session.options
+        write, options = writer(), context.options
         if listing := options.get("shell_env_file"):
-            session.streams.writer(listing, False, "shell")("".join(f"{n}={v}\n" for n, v in options.items()))
-            session.streams.close(listing)
-        session.streams.flush()
+            context.streams.writer(listing, False, "shell")("".join(f"{n}={v}\n" for n, v in options.items()))
+            context.streams.close(listing)
+        context.streams.flush()
         # Our own standard streams may be amplpy's channel, so the child gets neither.
-        with session.timing("shell"):
+        with context.workspace.status.timing("shell"):
             done = subprocess.run(
                 separator.join(part() for part in parts),
                 shell=True,
@@ -46,10 +48,10 @@ def _shell(binder: Binder, tree: Tree) -> Action:
                 errors="replace",
             )
         write(done.stdout)
-        session.status["shell_exitcode"] = code = _exit_code(done.returncode)
+        context.workspace.status["shell_exitcode"] = code = _exit_code(done.returncode)
         ANYTHING.fire()
         if code and code >= number_option(options, "shell_exitignore"):
-            session.console.write("shell", f"exit value {done.returncode}\n")
+            context.console.write("shell", f"exit value {done.returncode}\n")
         if code > abs(number_option(options, "shell_exitcode_max")):
             remedy = f'To go on after that, say "option shell_exitcode_max {code:.0f};" first.'
             raise InputError(f"this command ended with shell_exitcode {code:.0f}.", remedy=remedy)
@@ -64,40 +66,40 @@ def _exit_code(status: int) -> float:
     return 256.0 * status if status >= 0 else float(-status)
 
 
-@command("sleep")
-def _sleep(binder: Binder, tree: Tree) -> Action:
-    seconds = closure(binder.number(tree.children[0])) if tree.children[0] else lambda: 1.0
+@COMMANDS.add("sleep")
+def _sleep(context: Context, tree: Tree) -> Action:
+    seconds = closure(context.binder.number(tree.children[0])) if tree.children[0] else lambda: 1.0
 
     def run() -> None:
-        binder.session.streams.flush()
+        context.streams.flush()
         time.sleep(min(max(seconds(), 0.0), 1e9))
 
     return run
 
 
-@command("cd")
-def _cd(binder: Binder, tree: Tree) -> Action:
-    folder = text_argument(binder, tree.children[0]) if tree.children[0] else None
+@COMMANDS.add("cd")
+def _cd(context: Context, tree: Tree) -> Action:
+    folder = text_argument(context.binder, tree.children[0]) if tree.children[0] else None
 
     def run() -> None:
         if folder is None:
-            output(binder, tree.children[1], "cd")()(os.getcwd() + "\n")
+            output(context, tree.children[1], "cd")()(os.getcwd() + "\n")
             return
         try:
             os.chdir(existing(folder()))
         except (OSError, ValueError) as error:
             cause = getattr(error, "strerror", error)
             raise InputError(f'cannot cd to "{folder()}": {cause}.', remedy="Check the path.") from None
-        if binder.session.console.serves_amplpy:  # amplpy reads the new folder from the reply
-            binder.session.console.write("cd", os.getcwd() + "\n")
+        if context.console.serves_amplpy:  # amplpy reads the new folder from the reply
+            context.console.write("cd", os.getcwd() + "\n")
         ANYTHING.fire()
 
     return run
 
 
-@command("close", "remove")
-def _close(binder: Binder, tree: Tree) -> Action:
-    streams, names = binder.session.streams, [text_argument(binder, child) for child in tree.children]
+@COMMANDS.add("close", "remove")
+def _close(context: Context, tree: Tree) -> Action:
+    streams, names = context.streams, [text_argument(context.binder, child) for child in tree.children]
 
     def run() -> None:
         for name in names:

@@ -9,21 +9,19 @@ from typing import NamedTuple
 import numpy as np
 
 from atfmgen.engine.commands.assignments import setter
-from atfmgen.engine.data.scanner import Statement, Vocabulary
-from atfmgen.engine.entities.base import Entity
+from atfmgen.engine.entities.base import Entity, entity_of
 from atfmgen.engine.entities.parameters import Parameter
 from atfmgen.engine.entities.sets import SetEntity
 from atfmgen.engine.entities.tables import DataTable, TableColumn
 from atfmgen.engine.entities.valued import Valued
 from atfmgen.engine.entities.variables import Variable
-from atfmgen.engine.evaluate import iteration, vector, vector_sets
+from atfmgen.engine.evaluate import vector
 from atfmgen.engine.evaluate.frame import Frame
 from atfmgen.engine.evaluate.scalar import evaluate
 from atfmgen.engine.faults import AmplSyntaxError
-from atfmgen.engine.language.nodes import WHOLE, Node
+from atfmgen.engine.language.nodes import WHOLE, Node, give_values
 from atfmgen.engine.store.symbols import Column, Key, Rows, decode, decode_column, is_symbol, literal
 from atfmgen.engine.store.table import Table
-from atfmgen.engine.syntax.tree import Source
 from atfmgen.engine.tables.exchange import Cell, Content, Found, Handler, Request, coded, repeated_key
 from atfmgen.engine.tables.numerals import needed_number
 from atfmgen.errors import DataError, Place
@@ -41,11 +39,11 @@ class _Piece(NamedTuple):
     column: int
 
 
-class _Origin(Statement):
+class _CellOrigin:
     """The cell that gave each value, for errors that are found later."""
 
     def __init__(self, pieces: list[_Piece], place: Callable[[int, int], Place], label: str) -> None:
-        super().__init__(Source(label, ""), 0, 0, Vocabulary())
+        self._label = label
         self._pieces = pieces
         self._place = place
 
@@ -55,7 +53,7 @@ class _Origin(Statement):
             found = members.locate(key[len(key) - members.dimension :]) if len(key) >= members.dimension else -1
             if found >= 0:
                 return self._place(int(rows[found]), column)
-        return None if exactly else Place(self.source.name)
+        return None if exactly else Place(self._label)
 
 
 def read(table: DataTable, handler: Handler, copy: Handler | None) -> int:
@@ -79,14 +77,14 @@ def read(table: DataTable, handler: Handler, copy: Handler | None) -> int:
     loops = [[dummy.value for one in column.loops for dummy in one.dummies] for column in table.each_column("IN")]
     targets = list(table.each_column("IN"))
     if table.over and "IN" in table.key_direction:
-        _load_set(table.over, keys, _Origin([_Piece(keys, np.zeros(0), rows, 0)], found.place, handler.label))
+        _load_set(table.over, keys, _CellOrigin([_Piece(keys, np.zeros(0), rows, 0)], found.place, handler.label))
     pieces: dict[tuple[Entity, str | None], tuple[Node, list[_Piece]]] = {}
     for number, (column, values, bound) in enumerate(zip(targets, columns, loops, strict=True)):
-        iteration.bind([dummy for one in column.loops for dummy in one.dummies], bound)
+        give_values([dummy for one in column.loops for dummy in one.dummies], bound)
         piece = _piece(table, column, _Piece(keys, values, rows, arity + number))
-        pieces.setdefault((column.node.entity, _suffix(column.node)), (column.node, []))[1].append(piece)
+        pieces.setdefault((entity_of(column.node), _suffix(column.node)), (column.node, []))[1].append(piece)
     for node, some in pieces.values():
-        _assign(node, some, _Origin(some, found.place, handler.label))
+        _assign(node, some, _CellOrigin(some, found.place, handler.label))
     table.read_before.update(request.headings)
     return keys.size
 
@@ -106,7 +104,7 @@ def _suffix(node: Node) -> str | None:
 def _setter(node: Node) -> tuple[Callable[[Key, Value], None], bool]:
     if node.op not in ("whole", "ref", "suffix"):
         raise AmplSyntaxError("a value cannot be read into an expression.", node.place, "Mark this column OUT.")
-    return setter(node.entity, _suffix(node), node.tree)
+    return setter(entity_of(node), _suffix(node), node.tree)
 
 
 def _keys(table: DataTable, found: Found, request: Request) -> tuple[Table, Rows]:
@@ -118,7 +116,7 @@ def _keys(table: DataTable, found: Found, request: Request) -> tuple[Table, Rows
             place = found.place(int(np.isnan(column).argmax()), number)
             raise DataError(f'a key cell of this row is empty, under "{heading}".', place, "Fill it in.")
     if table.within:
-        rows = np.flatnonzero(vector_sets.contains(table.within, keys.columns, Frame(size, {})))
+        rows = np.flatnonzero(vector.member_mask(table.within, keys.columns, Frame(size, {})))
         keys = keys.take(rows)
     if (repeat := _first_repeat(keys)) is not None:
         raise repeated_key(keys.row(repeat), found.place(int(rows[repeat]), 0))
@@ -141,7 +139,7 @@ def _make_numbers(values: Column, heading: str, place: Callable[[int], Place]) -
         values[row] = coded(number)
 
 
-def _load_set(over: Node, keys: Table, origin: _Origin) -> None:
+def _load_set(over: Node, keys: Table, origin: _CellOrigin) -> None:
     """The table gives the whole set, whatever it held before."""
     entity = over.entity if over.op == "ref" else None
     if not isinstance(entity, SetEntity):
@@ -155,8 +153,8 @@ def _load_set(over: Node, keys: Table, origin: _Origin) -> None:
 
 def _forget_old_origins(entity: Valued) -> None:
     """Each holds a file's text, which would pile up in a loop of reads."""
-    old = [one for one in entity.statements if isinstance(one, _Origin)][:-_KEPT_ORIGINS]
-    entity.statements = [one for one in entity.statements if one not in old]
+    old = [one for one in entity.origins if isinstance(one, _CellOrigin)][:-_KEPT_ORIGINS]
+    entity.origins = [one for one in entity.origins if one not in old]
 
 
 def _piece(table: DataTable, column: TableColumn, whole: _Piece) -> _Piece:
@@ -171,8 +169,8 @@ def _piece(table: DataTable, column: TableColumn, whole: _Piece) -> _Piece:
     return _Piece(keys, values, rows, number)
 
 
-def _assign(node: Node, pieces: list[_Piece], origin: _Origin) -> None:
-    target = node.entity
+def _assign(node: Node, pieces: list[_Piece], origin: _CellOrigin) -> None:
+    target = entity_of(node)
     members = Table.stacked([piece.members for piece in pieces], target.arity)
     values = np.concatenate([piece.values for piece in pieces])
     if (repeat := _first_repeat(members)) is not None:

@@ -5,9 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from atfmgen.engine.commands.table_reading import cells_of
+from atfmgen.engine.entities.base import entity_of
 from atfmgen.engine.entities.parameters import Parameter
 from atfmgen.engine.entities.tables import DataTable, TableColumn
-from atfmgen.engine.evaluate import iteration, vector
+from atfmgen.engine.evaluate import scalar, vector
 from atfmgen.engine.evaluate.scalar import evaluate
 from atfmgen.engine.faults import EvaluationError
 from atfmgen.engine.language.nodes import WHOLE, Node
@@ -46,10 +47,10 @@ def _keys(table: DataTable) -> Table:
 
 def _own_rows(column: TableColumn) -> Table | None:
     if column.rows:
-        return iteration.members(column.rows)
+        return scalar.members(column.rows)
     if column.node.type != WHOLE:
         return None
-    entity = column.node.entity
+    entity = entity_of(column.node)
     if column.node.op == "whole" and isinstance(entity, Parameter) and not entity.defined:
         entity.prepare()
         given = entity.given()[0]  # in the order of the data, as AMPL writes them
@@ -62,7 +63,7 @@ def _values(table: DataTable, column: TableColumn, keys: Table) -> Column:
     """NaN in the rows that the column does not have."""
     node, own = column.node, _own_rows(column) if "OUT" not in table.key_direction or column.rows else None
     if own is None and node.type == WHOLE:
-        own = node.entity.members()
+        own = entity_of(node).members()
     values, present = np.full(keys.size, np.nan), np.ones(keys.size, np.bool_)
     if own is not None and own is not keys and keys.dimension:
         present = own.find(keys.columns, keys.size) >= 0 if own.size else ~present
@@ -75,7 +76,7 @@ def _values(table: DataTable, column: TableColumn, keys: Table) -> Column:
 
 
 def _whole(node: Node, keys: Table) -> Column:
-    entity = node.entity
+    entity = entity_of(node)
     if node.op == "suffix":
         suffix = node.value[1]
         values, reader = entity.suffix_column(suffix, keys.columns, keys.size), entity.suffix_reader(suffix)

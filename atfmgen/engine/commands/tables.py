@@ -3,21 +3,19 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Mapping
 
+from atfmgen.engine.built_ins.libraries import KNOWN_LIBRARY, LOADED, TABLE_ERROR
 from atfmgen.engine.commands import table_reading, table_writing
-from atfmgen.engine.commands.registry import Action, command
-from atfmgen.engine.commands.streams import text_argument
 from atfmgen.engine.entities.base import Declaration
 from atfmgen.engine.entities.changes import ANYTHING
-from atfmgen.engine.entities.libraries import KNOWN_LIBRARY, LOADED, TABLE_ERROR
 from atfmgen.engine.entities.tables import DataTable
-from atfmgen.engine.evaluate import iteration
-from atfmgen.engine.evaluate.functions import text_of
-from atfmgen.engine.evaluate.scalar import evaluate
+from atfmgen.engine.evaluate import scalar
+from atfmgen.engine.evaluate.scalar import evaluate, text_argument
 from atfmgen.engine.faults import AmplSyntaxError, InvalidSubscripts, Unsupported
-from atfmgen.engine.language.binder import Binder
+from atfmgen.engine.language.functions import text_of
+from atfmgen.engine.rule_table import RuleTable
+from atfmgen.engine.script.context import Action, Compiler, Context
 from atfmgen.engine.store.symbols import Key, subscripted
 from atfmgen.engine.syntax.tree import Tree
 from atfmgen.engine.tables.handlers import handler_for
@@ -25,22 +23,22 @@ from atfmgen.engine.tables.strings import VERBOSE, Use
 from atfmgen.engine.tables.tabfile import TabFile
 from atfmgen.errors import AtfmgenError, DataError, InputError, suggestion
 
-if TYPE_CHECKING:
-    from atfmgen.engine.session import Session
+COMMANDS = RuleTable[Compiler]()
+
 
 _QUIET_WRITING, _QUIET_READING, _REPORT_ALL = 1, 2, 4  # option table_errbreak
 _READ_DEBUG, _COPY_READ, _COPY_WRITTEN, _SKIP_WRITING = 1, 2, 4, 8  # option table_debug
 
 
-@command("table")
-def _declare(binder: Binder, tree: Tree) -> Action:
+@COMMANDS.add("table")
+def _declare(context: Context, tree: Tree) -> Action:
     def run() -> None:
-        model, name = binder.session.model, tree.children[0]
+        model, name = context.model, tree.children[0]
         earlier = model.tables.get(name.text)
         if earlier and earlier.tree is not tree:  # a loop may come by again
             remedy = f'Give the table another name, or say "redeclare table {name.text} ...".'
             raise AmplSyntaxError(f"{name.text} is already defined.", name.place, remedy)
-        indexing, inner = binder.optional_indexing(tree.children[1])
+        indexing, inner = context.binder.optional_indexing(tree.children[1])
         table = DataTable(name.text, model)
         table.declare(Declaration(tree, "", indexing))
         table.bind(inner, tree)
@@ -50,13 +48,13 @@ def _declare(binder: Binder, tree: Tree) -> Action:
     return run
 
 
-@command("load", "unload", "reload")
-def _load(binder: Binder, tree: Tree) -> Action:
+@COMMANDS.add("load", "unload", "reload")
+def _load(context: Context, tree: Tree) -> Action:
     """The handlers are built in, so these only keep the list of libraries."""
-    names = [text_argument(binder, child) for child in tree.children]
+    names = [text_argument(context.binder, child) for child in tree.children]
 
     def run() -> None:
-        options, paths = binder.session.options, [name() for name in names]
+        options, paths = context.options, [name() for name in names]
         loaded = options.get(LOADED, "").splitlines()
         for path in paths if tree.kind != "unload" else ():
             if not re.search(KNOWN_LIBRARY, path):
@@ -71,28 +69,28 @@ def _load(binder: Binder, tree: Tree) -> Action:
     return run
 
 
-@command("read_table", "write_table")
-def _transfer(binder: Binder, tree: Tree) -> Action:
-    session, writing = binder.session, tree.kind == "write_table"
+@COMMANDS.add("read_table", "write_table")
+def _transfer(context: Context, tree: Tree) -> Action:
+    writing = tree.kind == "write_table"
 
     def run() -> None:
-        session.streams.flush()
-        errbreak, message, pending = _number(session, "table_errbreak"), "", None
+        context.streams.flush()
+        errbreak, message, pending = _number(context.options, "table_errbreak"), "", None
         try:
-            for table, key in (one for item in tree.children[0].children for one in _members(binder, item)):
+            for table, key in (one for item in tree.children[0].children for one in _members(context, item)):
                 try:
-                    _transfer_one(session, table, key, writing)
+                    _transfer_one(context, table, key, writing)
                 except AtfmgenError as error:
                     error.place, message = error.place or tree.place, error.message
                     if errbreak & (_QUIET_WRITING if writing else _QUIET_READING):
                         continue
                     if pending:
-                        session.console.report(pending)
+                        context.console.report(pending)
                     pending = error
                     if not errbreak & _REPORT_ALL:
                         break
         finally:
-            session.status[TABLE_ERROR] = message
+            context.workspace.status[TABLE_ERROR] = message
             ANYTHING.fire()
         if isinstance(pending, InvalidSubscripts):
             raise pending
@@ -102,29 +100,29 @@ def _transfer(binder: Binder, tree: Tree) -> Action:
     return run
 
 
-def _members(binder: Binder, item: Tree) -> Iterator[tuple[DataTable, Key]]:
+def _members(context: Context, item: Tree) -> Iterator[tuple[DataTable, Key]]:
     """Names are looked up each time, since a declaration in a loop makes a new table."""
-    indexing, inner = binder.optional_indexing(item.children[0] if item.kind == "each" else None)
+    indexing, inner = context.binder.optional_indexing(item.children[0] if item.kind == "each" else None)
     reference = item.children[1] if item.kind == "each" else item
-    name, tables = reference.children[0] if reference.kind == "reference" else reference, binder.session.model.tables
+    name, tables = reference.children[0] if reference.kind == "reference" else reference, context.model.tables
     table = tables.get(name.text) if name.kind == "NAME" else None
     if not isinstance(table, DataTable):
         remedy = suggestion(name.written, tables) + "Declare it with a table statement first."
         raise AmplSyntaxError(f"{name.written} is not a table.", name.place, remedy)
     subscripts = inner.subscripts(table, reference.children[1], name) if reference.children[1] else []
-    for _ in iteration.each_member(indexing):
+    for _ in scalar.each_member(indexing):
         for key in [tuple(map(evaluate, subscripts))] if subscripts else table.members().rows:
             yield table, key
 
 
-def _transfer_one(session: Session, table: DataTable, key: Key, writing: bool) -> None:
+def _transfer_one(context: Context, table: DataTable, key: Key, writing: bool) -> None:
     table.require_member(key)
     if not table.goes("OUT" if writing else "IN"):
         remedy = f"Mark the table or some of its columns {'OUT' if writing else 'IN'} or INOUT."
         raise DataError(f"{table.name} has nothing to {'write' if writing else 'read'}.", remedy=remedy)
-    texts, debug = [string() for string in table.strings], _number(session, "table_debug")
-    use = Use(table.name, ".".join([table.name, *map(text_of, key)]), writing, session.console.warn)
-    debug_file = _debug_file(session, use.stem) if debug else None
+    texts, debug = [string() for string in table.strings], _number(context.options, "table_debug")
+    use = Use(table.name, ".".join([table.name, *map(text_of, key)]), writing, context.console.warn)
+    debug_file = _debug_file(context.options, use.stem) if debug else None
     if writing:
         content = table_writing.content_of(table)
         if debug_file and debug & _COPY_WRITTEN:
@@ -139,18 +137,18 @@ def _transfer_one(session: Session, table: DataTable, key: Key, writing: bool) -
         size = table_reading.read(table, handler, debug_file if is_copied else None)
     if any(VERBOSE.fullmatch(text) and not text.endswith("=0") for text in texts):
         done = f"wrote {size} rows to" if writing else f"read {size} rows from"
-        session.console.write("print", f"table {subscripted(table.name, key)}: {done} {handler.label}\n")
+        context.console.write("print", f"table {subscripted(table.name, key)}: {done} {handler.label}\n")
 
 
-def _number(session: Session, option: str) -> int:
-    text = session.options.get(option, "").strip()
+def _number(options: Mapping[str, str], option: str) -> int:
+    text = options.get(option, "").strip()
     if text and not text.isdecimal():
         raise DataError(f'option {option} is "{text}".', remedy="Set it to a whole number.")
     return int(text or 0)
 
 
-def _debug_file(session: Session, name: str) -> TabFile:
-    template = session.options.get("table_debug_template", "")
+def _debug_file(options: Mapping[str, str], name: str) -> TabFile:
+    template = options.get("table_debug_template", "")
     if not re.fullmatch(r"[^%\s]*%[^%\s]*", template):
         raise DataError(f'option table_debug_template is "{template}".', remedy="Give it one % and no spaces.")
     return TabFile(template.replace("%", name))

@@ -6,8 +6,8 @@ import numpy as np
 
 from atfmgen.engine.data.scanner import Statement
 from atfmgen.engine.entities.base import Entity
+from atfmgen.engine.entities.problems import ProblemEntity
 from atfmgen.engine.entities.suffixed import Suffixed
-from atfmgen.engine.instance.problem import ProblemFamily
 from atfmgen.engine.language.nodes import SYMBOL
 from atfmgen.engine.store.symbols import Column, decode_column, encode
 from atfmgen.engine.store.table import Table
@@ -17,7 +17,7 @@ from atfmgen.text.literals import Value
 
 class SuffixData:
     def __init__(self, entity: Entity, suffix: str, place: Place) -> None:
-        if not isinstance(entity, Suffixed | ProblemFamily) or suffix not in entity.suffixes():
+        if not isinstance(entity, Suffixed | ProblemEntity) or suffix not in entity.suffixes():
             raise DataError(f"Bad suffix .{suffix} for {entity.name}.", place, f'Declare it with "suffix {suffix};".')
         if isinstance(entity, Suffixed):
             entity.require_assignable(suffix)
@@ -29,7 +29,7 @@ class SuffixData:
 
     def load(self, keys: Table, values: Column, default: Value | None, statement: Statement) -> None:
         entity = self._entity
-        if isinstance(entity, ProblemFamily):
+        if isinstance(entity, ProblemEntity):
             for key, value in zip(keys.rows, decode_column(values), strict=True):
                 entity.member(key).results[self._suffix] = value
             return

@@ -5,21 +5,37 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple, Protocol, cast
 
 import numpy as np
 
 from atfmgen.engine.entities.changes import Cached, Signal, signals_of
-from atfmgen.engine.evaluate import iteration, query
+from atfmgen.engine.entities.declared_suffixes import Suffixes
+from atfmgen.engine.evaluate import scalar, vector
 from atfmgen.engine.evaluate.frame import Frame
 from atfmgen.engine.faults import EvaluationError
+from atfmgen.engine.language.binder import Binder
 from atfmgen.engine.language.nodes import NUMBER, Dummy, Indexing, Node
 from atfmgen.engine.store.symbols import Column, Key, Mask, subscripted
-from atfmgen.engine.store.table import Family, Table
+from atfmgen.engine.store.table import SetCollection, Table
 from atfmgen.engine.syntax.tree import Tree
+from atfmgen.errors import AtfmgenError, Place
 
-if TYPE_CHECKING:
-    from atfmgen.engine.entities.model import Model
+
+class Owner(Protocol):
+    """What an entity may ask of the model that holds it."""
+
+    suffixes: Suffixes
+    warn: Callable[[AtfmgenError], None]
+
+    @property
+    def options(self) -> dict[str, str]: ...
+
+
+class Origin(Protocol):
+    """The data statement or table that gave some values, for errors that are found later."""
+
+    def place_of(self, key: Key, exactly: bool, last: bool = False) -> Place | None: ...
 
 
 class Declaration(NamedTuple):
@@ -43,9 +59,9 @@ class Entity:
     noun = ""
     dimension = 0  # of a set's members
 
-    def __init__(self, name: str, model: Model) -> None:
+    def __init__(self, name: str, owner: Owner) -> None:
         self.name = name
-        self.model = model
+        self.owner = owner
         self.signal = Signal()
         self.tree: Tree | None = None
         self.alias = ""
@@ -99,16 +115,16 @@ class Entity:
 
     def _expand(self) -> _Domain:
         with self.computing(named=False):
-            frame = query.expand(self.indexing, Frame.root())[0] if self.indexing else Frame.root()
+            frame = vector.frame_of(self.indexing)
         return _Domain(frame, self.dummies)
 
     def require_member(self, key: Key) -> None:
         """Check a subscript without listing the indexing set, and bind the dummies to it."""
-        if self.indexing and not iteration.has_member(self.indexing, key):
+        if self.indexing and not scalar.has_member(self.indexing, key):
             raise self.invalid_subscript(key)
 
     def has_members(self, keys: Sequence[Column], size: int) -> Mask:
-        return query.has_members(self.indexing, keys, Frame(size, {})) if self.indexing else np.ones(size, np.bool_)
+        return vector.has_members(self.indexing, keys, Frame(size, {})) if self.indexing else np.ones(size, np.bool_)
 
     def position(self, key: Key) -> int:
         position = self.members().locate(key)
@@ -152,7 +168,7 @@ class Entity:
         """The values for many subscripts, with NaN wherever the reader must decide."""
         return np.full(size, np.nan)
 
-    def family(self) -> Family | None:
+    def collection(self) -> SetCollection | None:
         """All sets of an indexed collection, where they can be had at once."""
         return None
 
@@ -165,6 +181,15 @@ class Entity:
 
     def suffix_column(self, suffix: str, keys: Sequence[Column], size: int) -> Column:
         return np.full(size, np.nan)
+
+
+def entity_of(node: Node) -> Entity:
+    """Every name in an expression stands for an entity, though the layers below know it only as a `Referent`."""
+    return cast(Entity, node.entity)
+
+
+def named_entity(binder: Binder, name: Tree) -> Entity:
+    return cast(Entity, binder.entity(name))
 
 
 def looked_up(table: Table, values: Column, keys: Sequence[Column], size: int) -> Column:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
-from typing import Generic, TypeVar
+from typing import Generic, Protocol, TypeVar, cast
 
 from atfmgen.engine.language.nodes import Node
 
@@ -38,8 +38,16 @@ STATE = Signal()
 ASSIGNED: defaultdict[str, Signal] = defaultdict(Signal)
 
 
+class _Watched(Protocol):
+    """The side of an entity that tracking needs."""
+
+    def signals(self) -> frozenset[Signal]: ...
+
+    def all_nodes(self) -> list[Node]: ...
+
+
 def signals_of(nodes: Iterable[Node], reader: object = None) -> set[Signal]:
-    """The signals on which a declaration is instantiated anew, leaving out references to the reader itself.
+    """The signals on which a declaration is generated anew, leaving out references to the reader itself.
 
     As in AMPL, a new value of a suffix is no such change: a cut keeps the values that it was made from.
     """
@@ -49,9 +57,10 @@ def signals_of(nodes: Iterable[Node], reader: object = None) -> set[Signal]:
             if node.op == "live":
                 signals.add(ANYTHING)
             elif node.op in ("ref", "suffix") and node.entity is not reader:
-                signals |= node.entity.signals()
+                entity = cast(_Watched, node.entity)
+                signals |= entity.signals()
                 if node.op == "suffix":
-                    signals |= signals_of(node.entity.all_nodes(), node.entity)
+                    signals |= signals_of(entity.all_nodes(), entity)
     return signals
 
 

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from atfmgen.engine.entities.changes import ANYTHING, Cached, Signal, reads_values, signals_of
-from atfmgen.engine.evaluate import query, vector
-from atfmgen.engine.evaluate.frame import Frame
+from atfmgen.engine.evaluate import vector
 from atfmgen.engine.faults import EvaluationError
 from atfmgen.engine.language.nodes import Indexing, Node
 from atfmgen.engine.store.symbols import subscripted
@@ -32,7 +31,7 @@ class Check:
         return {ANYTHING} if is_live else signals_of(self.nodes)
 
     def _evaluate(self) -> bool:
-        frame = query.expand(self.indexing, Frame.root())[0] if self.indexing else Frame.root()
+        frame = vector.frame_of(self.indexing)
         passed = vector.values(self.condition, frame)
         self.failed = not passed.all()
         if not self.failed:

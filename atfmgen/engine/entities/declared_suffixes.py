@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from functools import lru_cache
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,9 +15,6 @@ from atfmgen.engine.language.nodes import NUMBER, SYMBOL
 from atfmgen.engine.options import number_option
 from atfmgen.engine.store.symbols import Column, decode, encode, encode_column, is_symbol, literal
 from atfmgen.text.literals import number_text
-
-if TYPE_CHECKING:
-    from atfmgen.engine.entities.model import Model
 
 STATUSES = ("astatus", "sstatus", "status")
 _SYMBOLIC = (*STATUSES, "sense")
@@ -46,8 +44,8 @@ class Suffix(NamedTuple):
 class Suffixes(dict[str, str]):
     """The type of each declared suffix."""
 
-    def __init__(self, model: Model) -> None:
-        self._model = model
+    def __init__(self, options: Callable[[], dict[str, str]]) -> None:
+        self._options = options
         self._declared: dict[str, Suffix] = {}
 
     def declare(self, suffix: Suffix) -> None:
@@ -60,7 +58,7 @@ class Suffixes(dict[str, str]):
 
     def returned(self, name: str, table: str = "") -> bool:
         """Declare a suffix as a solver does, symbolic if it has a table. False if its values are not wanted."""
-        options = self._model.problem.options
+        options = self._options()
         if not int(number_option(options, "send_suffixes")) & 2:
             return False
         if name not in self:
@@ -71,7 +69,7 @@ class Suffixes(dict[str, str]):
 
     def is_sent(self, name: str) -> bool:
         """Whether a solver gets to see the suffix."""
-        if name not in self or not int(number_option(self._model.problem.options, "send_suffixes")) & 1:
+        if name not in self or not int(number_option(self._options(), "send_suffixes")) & 1:
             return False
         return self.declared(name).direction in ("IN", "INOUT")
 
@@ -131,7 +129,7 @@ class Suffixes(dict[str, str]):
         return name, values
 
     def _table(self, name: str) -> tuple[Column, Column]:
-        return _parsed(name, self._model.problem.options.get(f"{name}_table", ""))
+        return _parsed(name, self._options().get(f"{name}_table", ""))
 
 
 @lru_cache(maxsize=64)

@@ -2,22 +2,17 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
-from atfmgen.engine.entities.base import Entity
+from atfmgen.engine.entities.base import Entity, Owner
 from atfmgen.engine.store.symbols import Key
-
-if TYPE_CHECKING:
-    from atfmgen.engine.entities.model import Model
 
 
 class Environment(Entity):
     kind = "environ"
     noun = "environment"
 
-    def __init__(self, name: str, model: Model) -> None:
-        super().__init__(name, model)
-        self._inherited = dict(model.problem.options)
+    def __init__(self, name: str, owner: Owner) -> None:
+        super().__init__(name, owner)
+        self._inherited = dict(owner.options)
         self._members: dict[Key, dict[str, str]] = {}
 
     def member(self, key: Key) -> dict[str, str]:

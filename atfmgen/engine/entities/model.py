@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from atfmgen.engine.entities.base import Entity
+from atfmgen.engine.entities.base import Entity, entity_of
 from atfmgen.engine.entities.checks import Check
 from atfmgen.engine.entities.declared_suffixes import Suffixes
-from atfmgen.engine.instance.problem import Problem, ProblemFamily
-from atfmgen.engine.instance.view import SolverView
+from atfmgen.engine.entities.problems import Problem, ProblemEntity
+from atfmgen.engine.entities.rows import Constraint
+from atfmgen.engine.entities.suffixed import Suffixed
+from atfmgen.engine.store.symbols import Column, Rows
 from atfmgen.errors import AtfmgenError
 
 E = TypeVar("E", bound=Entity)
@@ -24,16 +26,22 @@ class Model:
         self.built_ins: dict[str, Entity] = {}
         self.tables: dict[str, Entity] = {}  # they have a name space of their own
         self.checks: list[Check] = []
-        self.suffixes = Suffixes(self)
-        self.view = SolverView(self)
-        self.maximized = False  # the sense of the last solve, which gives dual values their meaning
-        initial = self.built_ins["Initial"] = ProblemFamily("Initial", self)
+        self.suffixes = Suffixes(lambda: self.options)
+        initial = self.built_ins["Initial"] = ProblemEntity("Initial", self)
         initial.options = options
         self.problem: Problem = initial.member(())  # changed only by `choose`
+        self.problem.is_current = True
+
+    @property
+    def options(self) -> dict[str, str]:
+        """Those of the current problem."""
+        return self.problem.options
 
     def choose(self, problem: Problem) -> None:
         """Choosing a problem also chooses its environment."""
+        self.problem.is_current = False
         self.problem = problem
+        problem.is_current = True
         problem.enter(problem.home)
 
     def find(self, name: str) -> Entity | None:
@@ -47,11 +55,20 @@ class Model:
             self._by_kind[kind] = [entity for entity in declared if isinstance(entity, kind)]
         return self._by_kind[kind].copy()
 
+    def numbers(self, entity: Suffixed, rows: Rows) -> Column:
+        """The members' subscripts in _var, _con, _logcon or _obj."""
+        peers = self.peers(type(entity), isinstance(entity, Constraint) and entity.is_logical)
+        return rows + 1.0 + sum(peer.size() for peer in peers[: peers.index(entity)])
+
+    def peers(self, kind: type[Suffixed], logical: bool = False) -> list[Suffixed]:
+        entities = self.all(kind)
+        return [entity for entity in entities if (isinstance(entity, Constraint) and entity.is_logical) == logical]
+
     def dependents(self, entity: Entity) -> list[Entity]:
         """The entities whose declarations mention this one, directly or through others."""
         found = {entity: None}
         for other in (*self.entities.values(), *self.tables.values()):
             nodes = (node for root in other.all_nodes() for node in root.walk())
-            if any(node.op in ("ref", "suffix", "whole") and node.entity in found for node in nodes):
+            if any(node.op in ("ref", "suffix", "whole") and entity_of(node) in found for node in nodes):
                 found[other] = None
         return list(found)[1:]

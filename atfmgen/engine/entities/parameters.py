@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from atfmgen.engine.entities.base import looked_up
+from atfmgen.engine.entities.base import Origin, Owner, looked_up
 from atfmgen.engine.entities.changes import Cached
 from atfmgen.engine.entities.valued import Valued
-from atfmgen.engine.evaluate import iteration, vector
+from atfmgen.engine.evaluate import vector
 from atfmgen.engine.evaluate.frame import Frame
 from atfmgen.engine.evaluate.scalar import evaluate
 from atfmgen.engine.faults import EvaluationError
-from atfmgen.engine.language.nodes import NUMBER, SYMBOL, Dummy, Node
+from atfmgen.engine.language.nodes import NUMBER, SYMBOL, Dummy, Node, give_values
 from atfmgen.engine.store.symbols import (
     Column,
     Key,
@@ -31,10 +30,6 @@ from atfmgen.engine.store.table import Table
 from atfmgen.engine.syntax.tree import Tree
 from atfmgen.text.literals import Value
 
-if TYPE_CHECKING:
-    from atfmgen.engine.data.scanner import Statement
-    from atfmgen.engine.entities.model import Model
-
 
 class Parameter(Valued):
     """Given values are kept apart from the indexing set, which may be huge, unknown yet, or changing."""
@@ -42,8 +37,8 @@ class Parameter(Valued):
     kind = "param"
     noun = "parameter"
 
-    def __init__(self, name: str, model: Model) -> None:
-        super().__init__(name, model)
+    def __init__(self, name: str, owner: Owner) -> None:
+        super().__init__(name, owner)
         self.symbolic = False
         self.subject = Dummy("")  # stands for the value in the checks
         self.data_default: Value | None = None
@@ -98,7 +93,7 @@ class Parameter(Valued):
         self.memo.clear()
         self.signal.fire()
 
-    def load(self, keys: Table, values: Column, default: Value | None, statement: Statement) -> None:
+    def load(self, keys: Table, values: Column, default: Value | None, origin: Origin) -> None:
         self.require_assignable()
         repeats = ~keys.index().is_first()
         if (
@@ -111,14 +106,14 @@ class Parameter(Valued):
         if repeats.any():
             key = keys.row(int(repeats.argmax()))
             error = self.already_given(key)
-            error.place = statement.place_of(key, exactly=False, last=True)
+            error.place = origin.place_of(key, exactly=False, last=True)
             raise error
         self.given()
         self._store(keys, values)
         self._loaded = [self._keys] if self.may_update else [*self._loaded, keys]
         if default is not None:
             self.data_default = default
-        self._received(statement)
+        self._received(origin)
 
     def given(self) -> tuple[Table, Column]:
         """The values from data and `let`."""
@@ -236,7 +231,7 @@ class Parameter(Valued):
 
     def _check(self, key: Key, value: Value) -> None:
         for check in self.checks:
-            iteration.bind(self.dummies, key)
+            give_values(self.dummies, key)
             self.subject.value = value
             if not evaluate(check):
                 rule = " ".join(check.tree.written.split())

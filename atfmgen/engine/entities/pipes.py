@@ -7,10 +7,10 @@ import subprocess
 from collections.abc import Callable, Sequence
 
 from atfmgen.engine.entities.base import Entity
-from atfmgen.engine.evaluate.functions import FUNCTIONS, Function, text_of
 from atfmgen.engine.faults import EvaluationError
 from atfmgen.engine.formats import sprintf
 from atfmgen.engine.language.binder import as_value
+from atfmgen.engine.language.functions import FUNCTIONS, Function, text_of
 from atfmgen.engine.language.nodes import LIST, NUMBER, SYMBOL, Node
 from atfmgen.engine.options import child_environment
 from atfmgen.engine.syntax.tree import Tree
@@ -45,7 +45,7 @@ class PipeFunction(Entity):
 
     def _ask(self, line: str) -> str:
         if self._process is None:
-            environment = child_environment(self.model.problem.options)
+            environment = child_environment(self.owner.options)
             pipe = subprocess.PIPE
             self._process = subprocess.Popen(
                 self.program, shell=True, stdin=pipe, stdout=pipe, text=True, env=environment

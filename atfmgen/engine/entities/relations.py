@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from atfmgen.engine.entities.variables import variables_of
 from atfmgen.engine.evaluate import vector
 from atfmgen.engine.evaluate.frame import Frame
 from atfmgen.engine.evaluate.linear import Terms, expand_constant
-from atfmgen.engine.evaluate.scalar import COMPARISONS
 from atfmgen.engine.faults import Unsupported
 from atfmgen.engine.language.binder import as_number
+from atfmgen.engine.language.comparisons import COMPARISONS
 from atfmgen.engine.language.nodes import Node
 from atfmgen.engine.store.matrix import Matrix
 from atfmgen.engine.store.symbols import Column, Rows
@@ -90,7 +91,7 @@ def _switch(condition: Node, frame: Frame) -> tuple[Matrix, tuple[Column, Column
     matrix = Matrix.of(terms.parts, frame.size)
     if terms.piecewise or (np.diff(matrix.row_start) > 1).any():
         raise refusal
-    for slot, variable in enumerate(matrix.variables):
+    for slot, variable in enumerate(variables_of(matrix)):
         lower, upper = (bound[matrix.member[matrix.slot == slot]] for bound in variable.bounds.get())
         if not variable.integer or (lower < 0).any() or (upper > 1).any():
             raise refusal

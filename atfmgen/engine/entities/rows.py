@@ -1,29 +1,27 @@
-"""Constraints and objectives: each family becomes one block of matrix rows."""
+"""Constraints and objectives: each declaration becomes one block of matrix rows."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from atfmgen.engine.entities.base import Declaration
+from atfmgen.engine.entities.base import Declaration, Owner
 from atfmgen.engine.entities.changes import Cached, Signal, signals_of
 from atfmgen.engine.entities.relations import Indicator, indicators, linear_relation
 from atfmgen.engine.entities.sides import one_sided, slack
 from atfmgen.engine.entities.suffixed import COMMON_SUFFIXES, Suffixed, numeric_suffixes
+from atfmgen.engine.entities.variables import Variable
+from atfmgen.engine.entities.view import ProblemView
 from atfmgen.engine.evaluate import vector
 from atfmgen.engine.evaluate.frame import Frame
-from atfmgen.engine.evaluate.linear import Part, Piecewise, Terms, expand_constant
+from atfmgen.engine.evaluate.linear import Piecewise, Terms, expand_constant
 from atfmgen.engine.faults import EvaluationError
 from atfmgen.engine.language.nodes import SYMBOL, Indexing, Node
-from atfmgen.engine.store.matrix import Matrix
+from atfmgen.engine.store.matrix import Matrix, Part
 from atfmgen.engine.store.symbols import Column, Rows
 from atfmgen.engine.store.table import Table
-
-if TYPE_CHECKING:
-    from atfmgen.engine.entities.model import Model
-    from atfmgen.engine.entities.variables import Variable
 
 RESULT_SUFFIXES = {"result": SYMBOL, "message": SYMBOL} | numeric_suffixes("result_num exitcode")
 
@@ -52,9 +50,9 @@ class Block(NamedTuple):
     indicators: Sequence[Indicator] = ()
 
 
-class RowFamily(Suffixed):
-    def __init__(self, name: str, model: Model) -> None:
-        super().__init__(name, model)
+class RowEntity(Suffixed):
+    def __init__(self, name: str, owner: Owner, view: ProblemView) -> None:
+        super().__init__(name, owner, view)
         self.body: Node | None = None
         self.contributions: list[Contribution] = []
         self.block = Cached(self._build, self._block_signals)
@@ -78,7 +76,7 @@ class RowFamily(Suffixed):
     def _build(self, kept: Variable | None = None) -> Block:
         frame = self.frame()
         terms = Terms(frame.size, kept)
-        with self.computing(), self.model.view.instantiating:
+        with self.computing(), self.view.generating:
             lower, upper, conditional = self._gather(terms, frame)
             for contribution in self.contributions:
                 self._contribute(contribution, terms)
@@ -125,7 +123,7 @@ class RowFamily(Suffixed):
         return total
 
 
-class Constraint(RowFamily):
+class Constraint(RowEntity):
     kind = "subject to"
     noun = "constraint"
     main = "dual"
@@ -145,16 +143,16 @@ class Constraint(RowFamily):
         return *linear_relation(self.body, frame, terms), ()
 
     def computed(self, suffix: str, rows: Rows) -> Column:
-        view = self.model.view
+        view = self.view
         if suffix == "body":
             return self.activity(rows)
         if suffix == "val":
             assert self.body is not None
             return self.evaluated(self.body, rows).astype(np.float64)
-        if suffix[:3] in ("lbs", "ubs") and not view.instantiating.depth:
-            return view.presolved().suffix(self, suffix[:3])[rows]
+        if suffix[:3] in ("lbs", "ubs") and not view.generating.depth:
+            return view.presolved_suffix(self, suffix[:3])[rows]
         if suffix == "defvar" and view.substitutes():
-            return view.presolved().suffix(self, suffix)[rows]
+            return view.presolved_suffix(self, suffix)[rows]
         if suffix == "ctype":
             return np.full(len(rows), float(self.is_logical))
         if suffix.startswith("lb"):
@@ -165,16 +163,14 @@ class Constraint(RowFamily):
             return slack(suffix, self.activity(rows), self.at("lb", rows), self.at("ub", rows))
         if suffix in ("ldual", "udual"):
             bounds = self.at("lb", rows), self.at("ub", rows)
-            return one_sided(
-                suffix == "ldual", self.at("dual", rows), self.activity(rows), bounds, self.model.maximized
-            )
+            return one_sided(suffix == "ldual", self.at("dual", rows), self.activity(rows), bounds, self.view.maximized)
         if suffix == "dinit0":
             starts = self.start_values("dual")
             return np.zeros(len(rows)) if starts is None else starts[rows]
         return self.at("dual", rows) if suffix == "dinit" else super().computed(suffix, rows)
 
 
-class Objective(RowFamily):
+class Objective(RowEntity):
     kind = noun = "objective"
     built_in = COMMON_SUFFIXES | RESULT_SUFFIXES | {"sense": SYMBOL} | numeric_suffixes("val sense_num")
     maximize = False
@@ -188,9 +184,9 @@ class Objective(RowFamily):
 
     def computed(self, suffix: str, rows: Rows) -> Column:
         if suffix in ("sense", "sense_num"):
-            return self.model.suffixes.shown(suffix, np.full(len(rows), 1.0 if self.maximize else -1.0))
+            return self.owner.suffixes.shown(suffix, np.full(len(rows), 1.0 if self.maximize else -1.0))
         if suffix == "result":
-            return self.model.suffixes.words("solve_result", self.given("result_num", rows))
+            return self.owner.suffixes.words("solve_result", self.given("result_num", rows))
         if suffix != "val":
             return super().computed(suffix, rows)
         assert self.body is not None

@@ -4,24 +4,20 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from atfmgen.engine.entities.base import Origin, Owner
 from atfmgen.engine.entities.changes import Cached, signals_of
 from atfmgen.engine.entities.valued import Valued
-from atfmgen.engine.evaluate import iteration, scalar_sets, vector_sets
+from atfmgen.engine.evaluate import scalar, vector
 from atfmgen.engine.evaluate.frame import Frame
 from atfmgen.engine.evaluate.scalar import evaluate
 from atfmgen.engine.faults import EvaluationError
-from atfmgen.engine.language.nodes import SET, Node, set_node
+from atfmgen.engine.language.nodes import SET, Node, give_values, set_node
 from atfmgen.engine.store.symbols import Key, Mask, member_text, sort_key, subscripted
-from atfmgen.engine.store.table import Family, Table
+from atfmgen.engine.store.table import SetCollection, Table
 from atfmgen.engine.syntax.tree import Tree
-
-if TYPE_CHECKING:
-    from atfmgen.engine.data.scanner import Statement
-    from atfmgen.engine.entities.model import Model
 
 
 class SetEntity(Valued):
@@ -29,15 +25,15 @@ class SetEntity(Valued):
 
     kind = noun = "set"
 
-    def __init__(self, name: str, model: Model) -> None:
-        super().__init__(name, model)
+    def __init__(self, name: str, owner: Owner) -> None:
+        super().__init__(name, owner)
         self.dimension = 1
         self.ordered = self.has_positions = self.circular = self.reversed = False
         self.order_by: Node | None = None
         self.given: dict[Key, Table] = {}
         self._loaded: set[Key] = set()  # data may replace members from `let`, but not those from data
         self._computed = Cached(self._compute, self.formula_signals)
-        self._family = Cached(self._gather, lambda: {self.signal, *signals_of(self.all_nodes(), self)})
+        self._collection = Cached(self._gather, lambda: {self.signal, *signals_of(self.all_nodes(), self)})
 
     def finish(self) -> None:
         super().finish()
@@ -69,7 +65,7 @@ class SetEntity(Valued):
         self.memo.pop(key, None)
         self.signal.fire()
 
-    def load(self, key: Key, members: Table, statement: Statement) -> None:
+    def load(self, key: Key, members: Table, origin: Origin) -> None:
         self.require_assignable()
         is_repeat = key in self._loaded and key in self.given and not self.may_update
         if is_repeat and self.given[key].rows != members.rows:
@@ -77,7 +73,7 @@ class SetEntity(Valued):
         self._loaded.add(key)
         self.given[key] = members
         updating = self.may_update and self.arity > 0  # each set of a collection has a statement of its own
-        self._received(statement)
+        self._received(origin)
         self.may_update = updating
 
     def _shaped(self, members: Table) -> Table:
@@ -102,7 +98,7 @@ class SetEntity(Valued):
     def _in_order(self, key: Key, members: Table) -> Table:
         if self.order_by is None:
             return members
-        iteration.bind(self.dummies, key)
+        give_values(self.dummies, key)
         if self.order_by.op == "interval" or _is_infinite(self.order_by):
             rows = sorted(members.rows, key=lambda row: sort_key(row[0]), reverse=self.reversed)
         else:
@@ -112,46 +108,48 @@ class SetEntity(Valued):
     def _compute_all(self) -> object:
         return self._computed.get()
 
-    def _compute(self) -> Family:
+    def _compute(self) -> SetCollection:
         assert self.formula is not None
         frame = self.frame()
         with self.computing():
-            origin, members = vector_sets.listed(self.formula, frame)
-        return Family(self.members(), np.bincount(origin, minlength=frame.size), self._shaped(members))
+            origin, members = vector.listed(self.formula, frame)
+        return SetCollection(self.members(), np.bincount(origin, minlength=frame.size), self._shaped(members))
 
-    def family(self) -> Family | None:
+    def collection(self) -> SetCollection | None:
         if self.recursive or self.order_by or not self.arity:
             return None
-        return self._family.get() if self.formula is None or self._is_complete.get() else None
+        return self._collection.get() if self.formula is None or self._is_complete.get() else None
 
-    def _gather(self) -> Family:
+    def _gather(self) -> SetCollection:
         self.prepare()
         sets = list(self.given.values())
         count = np.array([members.size for members in sets], np.intp)
-        family = Family(self._given_keys(), count, Table.stacked(sets, self.dimension))
+        collection = SetCollection(self._given_keys(), count, Table.stacked(sets, self.dimension))
         if self.formula is not None:
             rest = self._computed.get()
             if sets:
-                keep = family.keys.find(rest.keys.columns, rest.keys.size) < 0
-                keys = Table.stacked([family.keys, rest.keys.take(keep)], self.arity)
-                members = Table.stacked([family.members, rest.members.take(keep.repeat(rest.count))], self.dimension)
-                rest = Family(keys, np.concatenate([count, rest.count[keep]]), members)
-            family = rest
+                keep = collection.keys.find(rest.keys.columns, rest.keys.size) < 0
+                keys = Table.stacked([collection.keys, rest.keys.take(keep)], self.arity)
+                members = Table.stacked(
+                    [collection.members, rest.members.take(keep.repeat(rest.count))], self.dimension
+                )
+                rest = SetCollection(keys, np.concatenate([count, rest.count[keep]]), members)
+            collection = rest
         for superset in self.checks:
-            frame = Frame.of(self.dummies, family.flat.columns[: self.arity], family.flat.size)
-            inside = vector_sets.contains(superset, family.members.columns, frame)
+            frame = Frame.of(self.dummies, collection.flat.columns[: self.arity], collection.flat.size)
+            inside = vector.member_mask(superset, collection.members.columns, frame)
             if not inside.all():
-                row = family.flat.row(int(inside.argmin()))
+                row = collection.flat.row(int(inside.argmin()))
                 raise self._outside(row[: self.arity], row[self.arity :], superset)
-        return family
+        return collection
 
     def _check(self, key: Key, value: Table) -> None:
         for superset in self.checks:
-            iteration.bind(self.dummies, key)
-            if value.size < iteration.LARGE:
-                inside = np.array(list(map(scalar_sets.contains(superset), value.rows)), np.bool_)
+            give_values(self.dummies, key)
+            if scalar.is_few(value.size):
+                inside = np.array(list(map(scalar.member_test(superset), value.rows)), np.bool_)
             else:
-                inside = vector_sets.contains(superset, value.columns, Frame(value.size, {}))
+                inside = vector.member_mask(superset, value.columns, Frame(value.size, {}))
             if not inside.all():
                 raise self._outside(key, value.row(int(inside.argmin())), superset)
 

@@ -7,7 +7,11 @@ from atfmgen.engine.store.symbols import Column
 
 def slack(suffix: str, value: Column, lower: Column, upper: Column) -> Column:
     below, above = value - lower, upper - value
-    return below if suffix == "lslack" else above if suffix == "uslack" else np.minimum(below, above)
+    if suffix == "lslack":
+        return below
+    if suffix == "uslack":
+        return above
+    return np.minimum(below, above)
 
 
 def one_sided(at_lower: bool, price: Column, value: Column, bounds: tuple[Column, Column], maximize: bool) -> Column:

@@ -4,23 +4,20 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
-from atfmgen.engine.entities.base import Declaration, Entity, looked_up
+from atfmgen.engine.entities.base import Declaration, Entity, Origin, Owner, looked_up
 from atfmgen.engine.entities.changes import ANYTHING, ASSIGNED, Cached, signals_of
 from atfmgen.engine.entities.declared_suffixes import STATUSES
+from atfmgen.engine.entities.view import ProblemView
 from atfmgen.engine.evaluate import vector
 from atfmgen.engine.faults import EvaluationError, InvalidSubscripts, Unsupported
 from atfmgen.engine.language.nodes import NUMBER, SYMBOL, Node
 from atfmgen.engine.store.symbols import Column, Key, Rows, decode, encode
 from atfmgen.engine.store.table import Table
 from atfmgen.text.literals import Value
-
-if TYPE_CHECKING:
-    from atfmgen.engine.data.scanner import Statement
-    from atfmgen.engine.entities.model import Model
 
 _UNSET: dict[str, Value] = {"message": "?", "result_num": -1.0, "exitcode": -1.0}
 _REFUSED = ("derstage", "int")
@@ -42,15 +39,16 @@ class Suffixed(Entity):
     built_in: ClassVar[Mapping[str, str]] = {}
     assignable: ClassVar[Sequence[str]] = ()
 
-    def __init__(self, name: str, model: Model) -> None:
-        super().__init__(name, model)
+    def __init__(self, name: str, owner: Owner, view: ProblemView) -> None:
+        super().__init__(name, owner)
+        self.view = view
         self.symbolic = False
         self.starts: dict[str, Node] = {}  # each suffix's value until another is given
         self._statuses_given: bool | None = None
         # What AMPL's presolve would change in a solver's answer, worked out when first read: NaN for no change.
         self.amendments: dict[str, Callable[[Suffixed, str], Column | None]] = {}
         self._stored: dict[str, tuple[Table, Column]] = {}
-        self._loaded: list[tuple[Table, Column, Value | None, Statement]] = []
+        self._loaded: list[tuple[Table, Column, Value | None, Origin]] = []
         self._start_values = Cached(self._compute_starts, lambda: signals_of(self.all_nodes(), self))
 
     def declare(self, declaration: Declaration) -> None:
@@ -73,17 +71,17 @@ class Suffixed(Entity):
         self._statuses_given = given
 
     @classmethod
-    def suffixes_in(cls, model: Model) -> dict[str, str]:
-        declared = model.suffixes.types()
+    def suffixes_in(cls, owner: Owner) -> dict[str, str]:
+        declared = owner.suffixes.types()
         return declared | {name: type for name, type in cls.built_in.items() if name not in _YIELDING & declared.keys()}
 
     def suffixes(self) -> Mapping[str, str]:
-        return self.suffixes_in(self.model)
+        return self.suffixes_in(self.owner)
 
     def is_computed(self, suffix: str) -> bool:
-        if suffix not in self.built_in or self.model.suffixes.stem(suffix) in self.assignable:
+        if suffix not in self.built_in or self.owner.suffixes.stem(suffix) in self.assignable:
             return False
-        return suffix != "stage" and not (suffix in _YIELDING and suffix in self.model.suffixes)
+        return suffix != "stage" and not (suffix in _YIELDING and suffix in self.owner.suffixes)
 
     def reset_data(self) -> None:
         self._stored.clear()
@@ -92,13 +90,13 @@ class Suffixed(Entity):
         ANYTHING.fire()
 
     def reset_suffix(self, suffix: str) -> None:
-        suffix = self.model.suffixes.stem(suffix)
+        suffix = self.owner.suffixes.stem(suffix)
         self._stored.pop(suffix, None)
         self.amendments.pop(suffix, None)
 
-    def load(self, keys: Table, values: Column, default: Value | None, statement: Statement) -> None:
+    def load(self, keys: Table, values: Column, default: Value | None, origin: Origin) -> None:
         """Initial values from a data section. They wait, as the indexing set may have no data yet."""
-        self._loaded.append((keys, values, default, statement))
+        self._loaded.append((keys, values, default, origin))
         self.amendments.pop(self.main, None)
         ANYTHING.fire()
 
@@ -124,17 +122,17 @@ class Suffixed(Entity):
         return values
 
     def _take_loaded(self, members: Table, values: Column) -> None:
-        keys, given, default, statement = self._loaded[0]
+        keys, given, default, origin = self._loaded[0]
         rows = members.find(keys.columns, keys.size)
         valid = rows >= 0
 
         def discard() -> None:
-            self._loaded[0] = keys.take(valid), given[valid], default, statement
+            self._loaded[0] = keys.take(valid), given[valid], default, origin
 
-        if not valid.all() and self.model.problem.options.get("bad_subscripts") != "0":
+        if not valid.all() and self.owner.options.get("bad_subscripts") != "0":
             key = keys.row(int(valid.argmin()))
             error = self.invalid_subscript(key)
-            place = statement.place_of(key, exactly=False)
+            place = origin.place_of(key, exactly=False)
             refusal = InvalidSubscripts(f"{error.message[:-1]} discarded.", place, error.remedy)
             refusal.discard = discard
             raise refusal
@@ -152,7 +150,7 @@ class Suffixed(Entity):
         ASSIGNED[suffix].fire()
 
     def _admitted(self, suffix: str, values: Column) -> tuple[str, Column]:
-        suffix, values = self.model.suffixes.admitted(suffix, values, self.name)
+        suffix, values = self.owner.suffixes.admitted(suffix, values, self.name)
         if suffix == "sstatus":
             self.statuses_given = True
         elif suffix in self.amendments:
@@ -169,8 +167,8 @@ class Suffixed(Entity):
         return self._start_values.get().get(suffix) if self.starts else None
 
     def _compute_starts(self) -> dict[str, Column]:
-        frame, admitted = self.frame(), self.model.suffixes.admitted
-        with self.computing(), self.model.view.instantiating:
+        frame, admitted = self.frame(), self.owner.suffixes.admitted
+        with self.computing(), self.view.generating:
             return dict(admitted(name, vector.values(node, frame), self.name) for name, node in self.starts.items())
 
     def given(self, suffix: str, rows: Rows) -> Column:
@@ -194,11 +192,11 @@ class Suffixed(Entity):
         """A suffix's values at some positions of the indexing set."""
         if self.is_computed(suffix):
             return self.computed(suffix, rows)
-        suffixes = self.model.suffixes
+        suffixes = self.owner.suffixes
         return suffixes.shown(suffix, self.amended(suffixes.stem(suffix), rows))
 
     def computed(self, suffix: str, rows: Rows) -> Column:
-        view, suffixes = self.model.view, self.model.suffixes
+        view, suffixes = self.view, self.owner.suffixes
         if suffix in ("astatus", "astatus_num"):
             return suffixes.shown(suffix, view.statuses(self, rows))
         if suffix in ("status", "status_num"):
@@ -207,7 +205,7 @@ class Suffixed(Entity):
         if suffix == "no":
             return view.numbers(self, rows)
         if suffix in ("sno", "lno"):
-            return view.presolved().suffix(self, suffix)[rows]
+            return view.presolved_suffix(self, suffix)[rows]
         if suffix in _REFUSED:
             remedy = f'Declare it with "suffix {suffix};" if it is your own.'
             raise Unsupported(f"the built-in suffix .{suffix} is not supported.", remedy=remedy)

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from atfmgen.engine.entities.base import Entity
+from atfmgen.engine.entities.base import Entity, Owner
 from atfmgen.engine.entities.changes import ANYTHING, Signal
 from atfmgen.engine.entities.suffixed import Suffixed
 from atfmgen.engine.faults import EvaluationError
@@ -16,9 +16,6 @@ from atfmgen.engine.store.symbols import Column, Key, Rows, subscripted
 from atfmgen.engine.store.table import Table
 from atfmgen.engine.syntax.tree import Tree
 
-if TYPE_CHECKING:
-    from atfmgen.engine.entities.model import Model
-
 # Entities in order, each with the positions of some members, or None for all.
 Listing = Sequence[tuple[Suffixed, Rows | None]]
 
@@ -26,8 +23,8 @@ Listing = Sequence[tuple[Suffixed, Rows | None]]
 class BuiltIn(Entity):
     noun = "built-in name"
 
-    def __init__(self, name: str, model: Model, type: str, read: Callable[[], Any]) -> None:
-        super().__init__(name, model)
+    def __init__(self, name: str, owner: Owner, type: str, read: Callable[[], Any]) -> None:
+        super().__init__(name, owner)
         self.kind, self.dimension = ("set", 1) if type == SET else ("param", 0)
         self._type = type
         self._read = read
@@ -45,9 +42,9 @@ class BuiltIn(Entity):
 class Synonym(BuiltIn):
     """_var[j] and its kin: the j-th member of a listing, or that member's name."""
 
-    def __init__(self, name: str, model: Model, kind: type[Suffixed], listing: Callable[[], Listing]) -> None:
+    def __init__(self, name: str, owner: Owner, kind: type[Suffixed], listing: Callable[[], Listing]) -> None:
         self._names = name.endswith("name")
-        super().__init__(name, model, SYMBOL if self._names else NUMBER, float)
+        super().__init__(name, owner, SYMBOL if self._names else NUMBER, float)
         self.arity = 1
         self._of = kind
         self._listing = listing
@@ -74,7 +71,7 @@ class Synonym(BuiltIn):
         return EvaluationError(f"invalid subscript {subscripted(self.name, key)}.", remedy=remedy)
 
     def suffixes(self) -> Mapping[str, str]:
-        return {} if self._names else self._of.suffixes_in(self.model)
+        return {} if self._names else self._of.suffixes_in(self.owner)
 
     def reader(self) -> Callable[[Key], Any]:
         return self.suffix_reader(self._main)

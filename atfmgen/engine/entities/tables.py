@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from atfmgen.engine.commands.streams import text_argument
 from atfmgen.engine.entities.base import Entity
-from atfmgen.engine.evaluate import iteration
+from atfmgen.engine.evaluate import scalar
 from atfmgen.engine.evaluate.frame import Frame
+from atfmgen.engine.evaluate.scalar import text_argument
 from atfmgen.engine.faults import AmplSyntaxError
 from atfmgen.engine.language.binder import Binder, as_value
-from atfmgen.engine.language.nodes import WHOLE, Dummy, Indexing, Node
+from atfmgen.engine.language.nodes import WHOLE, Dummy, Indexing, Node, Referent
 from atfmgen.engine.output.wording import tidy
 from atfmgen.engine.store.table import Table
 from atfmgen.engine.syntax.tree import Tree
@@ -28,7 +28,7 @@ class TableColumn(NamedTuple):
     rows: Indexing | None  # {...} (...): the members are the rows
 
 
-class _Scope(NamedTuple):
+class _Enclosing(NamedTuple):
     """What a column takes over from the groups around it."""
 
     binder: Binder
@@ -47,11 +47,11 @@ class DataTable(Entity):
             raise AmplSyntaxError("this table has two directions.", strings.place, "Keep one of IN, OUT and INOUT.")
         self.strings = [text_argument(binder, word) for word in strings.children if word.kind != "direction"]
         self.read_before: set[str] = set()  # the headings that `read table` has found
-        scope = _Scope(self._bind_key(binder, key), directions[0] if directions else "INOUT")
-        self.columns = [column for one in columns for column in self._columns(scope, one)]
+        enclosing = _Enclosing(self._bind_key(binder, key), directions[0] if directions else "INOUT")
+        self.columns = [column for one in columns for column in self._columns(enclosing, one)]
 
     def _bind_key(self, binder: Binder, key: Tree) -> Binder:
-        """Returns the scope of the data columns."""
+        """Returns the binder for the data columns."""
         listed: list[list[Any]]
         if key.kind == "named_key":  # FOOD IN
             over, arrow, listed, direction, within = None, None, [[key.children[0], None]], key.children[1], None
@@ -61,7 +61,11 @@ class DataTable(Entity):
         if over is None and direction and len(listed) == 1:  # [FOOD] IN, or [i ~ FOOD] IN
             name = listed[0][1] or listed[0][0]
             over = Tree("reference", [name, None], name.source, name.start, name.end)
-        self.key_direction: str = _ARROWS[arrow.word] if arrow else direction.word if direction and over else ""
+        self.key_direction = ""
+        if arrow:
+            self.key_direction = _ARROWS[arrow.word]
+        elif direction and over:
+            self.key_direction = direction.word
         self.key_headings = [_heading(binder, heading or name) for name, heading in listed]
         self.over = self._key_set(binder, over)
         self.within = self._key_set(binder, within)
@@ -72,14 +76,14 @@ class DataTable(Entity):
             indexing, binder = binder.indexing(over)
             self._row_dummies = indexing.dummies
         # A key column is often named like a set, which the data columns may still want to use.
-        entities = self.model.entities
+        entities = binder.scope.model.entities
         implied = {dummy.name: dummy for dummy in self.key_dummies if dummy.name not in entities}
         stated = {
             dummy.name: dummy
             for dummy, (_, heading) in zip(self.key_dummies, listed, strict=True)
             if heading and (dummy.name not in entities or _is_scalar(entities[dummy.name]))
         }
-        return Binder(binder.session, {**implied, **binder.dummies, **stated})
+        return binder.with_dummies({**implied, **binder.dummies, **stated})
 
     def _key_set(self, binder: Binder, tree: Tree | None) -> Node | None:
         node, arity = binder.set(tree) if tree else None, len(self.key_headings)
@@ -88,45 +92,54 @@ class DataTable(Entity):
             raise AmplSyntaxError(message, node.place, "Give one key column for each component.")
         return node
 
-    def _columns(self, scope: _Scope, tree: Tree) -> Iterator[TableColumn]:
+    def _columns(self, enclosing: _Enclosing, tree: Tree) -> Iterator[TableColumn]:
         parts = [child for child in tree.children if child and child.kind != "direction"]
         stated = next((child.word for child in tree.children if child and child.kind == "direction"), "")
-        scope = scope._replace(direction=stated or scope.direction)
+        enclosing = enclosing._replace(direction=stated or enclosing.direction)
         if tree.kind == "table_column":
             value, heading, _ = tree.children
             is_list = value.kind == "parenthesised" and len(value.children[0].children) > 1 and not heading
             for one in value.children[0].children if is_list else [value]:
-                yield self._column(scope, one, heading)
+                yield self._column(enclosing, one, heading)
             return
         if tree.kind == "column_list":
             *unlabelled, last = parts[0].children
-            yield from (self._column(scope, one, None) for one in unlabelled)
-            label = {child.kind == "direction": child for child in parts[1].children if child}
-            direction = label[True].word if True in label else scope.direction
-            yield self._column(scope._replace(direction=direction), last, label.get(False))
+            yield from (self._column(enclosing, one, None) for one in unlabelled)
+            direction = enclosing.direction
+            heading = None
+            for child in filter(None, parts[1].children):
+                if child.kind == "direction":
+                    direction = child.word
+                else:
+                    heading = child
+            yield self._column(enclosing._replace(direction=direction), last, heading)
             parts = parts[1:]
         else:
-            indexing, binder = scope.binder.indexing(parts[0])
+            indexing, binder = enclosing.binder.indexing(parts[0])
             if tree.kind == "iterated_columns":
-                scope = scope._replace(binder=binder, loops=(*scope.loops, indexing))
+                enclosing = enclosing._replace(binder=binder, loops=(*enclosing.loops, indexing))
             else:  # such columns are only written, unless the table is only read
-                scope = _Scope(binder, "IN" if scope.direction == "IN" else "OUT", scope.loops, indexing)
+                enclosing = _Enclosing(
+                    binder, "IN" if enclosing.direction == "IN" else "OUT", enclosing.loops, indexing
+                )
         for child in parts[1:]:
-            yield from self._columns(scope, child)
+            yield from self._columns(enclosing, child)
 
-    def _column(self, scope: _Scope, value: Tree, heading: Tree | None) -> TableColumn:
-        node, keys = scope.binder.bind(value), len(self.key_dummies)
-        arity = len(scope.rows.dummies) if scope.rows else node.entity.arity if node.type == WHOLE else keys
+    def _column(self, enclosing: _Enclosing, value: Tree, heading: Tree | None) -> TableColumn:
+        node, keys = enclosing.binder.bind(value), len(self.key_dummies)
+        arity = keys
         if node.type == WHOLE and node.entity.arity != keys:
             arity = node.entity.arity
+        elif enclosing.rows:
+            arity = len(enclosing.rows.dummies)
         if arity != keys:
             message = f"this column has {arity} subscripts, but the table has {keys} key columns."
             raise AmplSyntaxError(message, value.place, "Give one key column for each subscript.")
         if node.type == WHOLE and node.entity.kind == "set":
             raise AmplSyntaxError("a set cannot be a data column.", value.place, 'Put it before "<-" or "->".')
-        name = _heading(scope.binder, heading) if heading else lambda: tidy(value.written)
+        name = _heading(enclosing.binder, heading) if heading else lambda: tidy(value.written)
         node = node if node.type == WHOLE else as_value(node)
-        return TableColumn(node, name, scope.direction, scope.loops, scope.rows)
+        return TableColumn(node, name, enclosing.direction, enclosing.loops, enclosing.rows)
 
     def all_nodes(self) -> list[Node]:
         indexings = [one for column in self.columns for one in (*column.loops, column.rows) if one]
@@ -141,7 +154,7 @@ class DataTable(Entity):
         """The columns that go one way, with the dummies of their loops bound."""
 
         def repeated(loops: Sequence[Indexing]) -> Iterator[None]:
-            for _ in iteration.each_member(loops[0] if loops else None):
+            for _ in scalar.each_member(loops[0] if loops else None):
                 yield from repeated(loops[1:]) if loops else [None]
 
         return (column for column in self.columns if direction in column.direction for _ in repeated(column.loops))
@@ -152,7 +165,7 @@ class DataTable(Entity):
         return Frame(keys.size, {dummy: keys.columns[k] for dummies in groups for k, dummy in enumerate(dummies)})
 
 
-def _is_scalar(entity: Entity) -> bool:
+def _is_scalar(entity: Referent) -> bool:
     return entity.kind != "set" and not entity.arity
 
 

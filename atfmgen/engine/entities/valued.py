@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from atfmgen.engine.entities.base import Declaration, Entity
+from atfmgen.engine.entities.base import Declaration, Entity, Origin, Owner
 from atfmgen.engine.entities.changes import Cached, Signal, signals_of
 from atfmgen.engine.evaluate.scalar import evaluate
 from atfmgen.engine.faults import EvaluationError, InvalidSubscripts
@@ -15,10 +15,6 @@ from atfmgen.engine.language.nodes import Dummy, Node
 from atfmgen.engine.store.symbols import Key, Mask, subscripted
 from atfmgen.engine.store.table import Table
 from atfmgen.errors import DataError, Place
-
-if TYPE_CHECKING:
-    from atfmgen.engine.data.scanner import Statement
-    from atfmgen.engine.entities.model import Model
 
 _DEEPEST_RECURSION = 20
 
@@ -39,14 +35,14 @@ class _TooDeep(Exception):
 
 
 class Valued(Entity):
-    def __init__(self, name: str, model: Model) -> None:
-        super().__init__(name, model)
+    def __init__(self, name: str, owner: Owner) -> None:
+        super().__init__(name, owner)
         self.memo = _Memo(self._missing)
         self.formula: Node | None = None  # after = or default
         self.defined = False  # the formula follows =, so no other value may be given
         self.recursive = False
         self.checks: list[Node] = []
-        self.statements: list[Statement] = []
+        self.origins: list[Origin] = []
         self.may_update = False
         self._is_complete = Cached(self._try_all, self.formula_signals)
         self._watching = False
@@ -86,17 +82,17 @@ class Valued(Entity):
         return self.memo.__getitem__
 
     def reset_data(self) -> None:
-        self.statements = []
+        self.origins = []
         self._is_complete.drop()
         self._forget()
         super().reset_data()
 
     def place(self, key: Key = ()) -> Place | None:
         """Where the data give this member, as nearly as can be told."""
-        for statement in reversed(self.statements):
-            if place := statement.place_of(key, exactly=True):
+        for origin in reversed(self.origins):
+            if place := origin.place_of(key, exactly=True):
                 return place
-        return self.statements[-1].place_of(key, exactly=False) if self.statements else None
+        return self.origins[-1].place_of(key, exactly=False) if self.origins else None
 
     def require_assignable(self) -> None:
         if self.defined:
@@ -113,8 +109,8 @@ class Valued(Entity):
         error.key = key
         return error
 
-    def _received(self, statement: Statement) -> None:
-        self.statements.append(statement)
+    def _received(self, origin: Origin) -> None:
+        self.origins.append(origin)
         self._new_data, self.may_update = True, False
         self._forget()
         self.signal.fire()
@@ -145,14 +141,14 @@ class Valued(Entity):
         error = self.invalid_subscript(key)
         error.message = error.message[:-1] + (f" and {count - 1} more" if count > 1 else "") + " discarded."
         error.place, error.has_context = self.place(key), True
-        is_silent = self.model.problem.options.get("bad_subscripts") == "0"
+        is_silent = self.owner.options.get("bad_subscripts") == "0"
         if self._new_data and not is_silent:
             refusal = InvalidSubscripts(error.message, error.place, error.remedy)
             refusal.discard = lambda: self._keep_given(valid)
             raise refusal
         self._keep_given(valid)
         if not is_silent:
-            self.model.warn(error)  # these were valid once, and the indexing set has shrunk since
+            self.owner.warn(error)  # these were valid once, and the indexing set has shrunk since
 
     def _missing(self, key: Key) -> Any:
         if not self._depth:

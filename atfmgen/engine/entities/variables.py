@@ -4,17 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from atfmgen.engine.entities.base import Declaration
+from atfmgen.engine.entities.base import Declaration, Owner
 from atfmgen.engine.entities.changes import Cached, reads_values, signals_of
 from atfmgen.engine.entities.recursion import RecursiveValues
 from atfmgen.engine.entities.sides import one_sided, slack
 from atfmgen.engine.entities.suffixed import COMMON_SUFFIXES, Suffixed, numeric_suffixes
+from atfmgen.engine.entities.view import ProblemView
 from atfmgen.engine.evaluate import vector
-from atfmgen.engine.evaluate.linear import Terms
+from atfmgen.engine.evaluate.linear import Scale, Terms
 from atfmgen.engine.evaluate.recurrence import Recurrence
 from atfmgen.engine.evaluate.scalar import evaluate
 from atfmgen.engine.faults import EvaluationError
@@ -24,10 +25,14 @@ from atfmgen.engine.store.symbols import Column, Key, Rows
 from atfmgen.engine.syntax.tree import Tree
 from atfmgen.errors import InputError
 
-if TYPE_CHECKING:
-    from atfmgen.engine.entities.model import Model
-
 _BULK = 100  # members
+
+
+class LinearForm(NamedTuple):
+    """A defined variable's members, one to a row."""
+
+    matrix: Matrix
+    constant: Column
 
 
 class Variable(Suffixed):
@@ -38,12 +43,12 @@ class Variable(Suffixed):
     )
     assignable = ("val", "relax", "sstatus")
 
-    def __init__(self, name: str, model: Model) -> None:
-        super().__init__(name, model)
-        self.serial = len(model.entities)
+    def __init__(self, name: str, owner: Owner, view: ProblemView, serial: int) -> None:
+        super().__init__(name, owner, view)
+        self.serial = serial  # its place among the declarations
         self.bounds = Cached(self._compute_bounds, lambda: signals_of(self.all_nodes(), self))
         self._form = Cached(self._linear_form, self.signals)
-        self.recurrence = Cached(lambda: Recurrence(self), self.signals)
+        self._recurrence = Cached(self._find_recurrence, self.signals)
         self._recursion = RecursiveValues(self)
         self.solved = False  # whether a solve has settled its values
         self._bulk_reads = 0
@@ -59,7 +64,7 @@ class Variable(Suffixed):
         self.lower, self.upper, self.definition, self.allowed = [], [], None, None
         self.bounds.drop()
         self._form.drop()
-        self.recurrence.drop()
+        self._recurrence.drop()
         self._recursion.forget()
         vars(self).pop("is_recursive", None)
         vars(self).pop("_frozen", None)
@@ -73,9 +78,17 @@ class Variable(Suffixed):
     def _frozen(self) -> bool:
         return self.definition is not None and not self.is_recursive and reads_values([self.definition])
 
-    def frozen_form(self) -> tuple[Matrix, Column] | tuple[()]:
+    def frozen_form(self) -> LinearForm | None:
         """A definition that reads suffixes keeps the values that they had at its first use."""
-        return self._form.get() if self._frozen else ()
+        return self._form.get() if self._frozen else None
+
+    def reached(self, rows: Rows, members: Rows, scale: Scale) -> tuple[Rows, Rows, Column]:
+        """Follow terms on a recursive variable down its recursion."""
+        return self._recurrence.get().reached(rows, members, scale)
+
+    def _find_recurrence(self) -> Recurrence:
+        with self.computing():
+            return Recurrence(self)
 
     def visible_nodes(self) -> list[Node]:
         return [*self.indexing_nodes(), *([self.definition] if self.definition else [])]
@@ -98,7 +111,7 @@ class Variable(Suffixed):
         frame = self.frame()
         lower = np.full(frame.size, 0.0 if self.binary else -np.inf)
         upper = np.full(frame.size, 1.0 if self.binary else np.inf)
-        with self.computing(), self.model.view.instantiating:
+        with self.computing(), self.view.generating:
             for nodes, bound, tighter in ((self.lower, lower, np.maximum), (self.upper, upper, np.minimum)):
                 for node in nodes:
                     tighter(bound, vector.values(node, frame), out=bound)
@@ -107,26 +120,31 @@ class Variable(Suffixed):
                         raise EvaluationError("this bound is not a number.", node.place, "Check its use of Infinity.")
         return lower, upper
 
-    def _linear_form(self) -> tuple[Matrix, Column] | tuple[()]:
-        """Of a defined variable. Empty if it has none, or if some member, which may never be read, has no value."""
+    def _linear_form(self) -> LinearForm | None:
+        """Of a defined variable. None if it has none, or if some member, which may never be read, has no value."""
         assert self.definition is not None
         self._bulk_reads, terms = 0, Terms(self.size())
         try:
             terms.add(self.definition, self.frame(), np.arange(terms.size), 1.0)
         except InputError:
-            return ()
-        return () if terms.piecewise else (Matrix.of(terms.parts, terms.size), terms.constant)
+            return None
+        if terms.piecewise:
+            return None
+        return LinearForm(Matrix.of(terms.parts, terms.size), terms.constant)
 
     def _defined_values(self, definition: Node, rows: Rows) -> Column:
         """A loop that reads many members again and again gets them from a matrix, which outlasts the values."""
         if self.is_recursive:
-            return np.array([self._recursion.value(key) for key in self.members().take(rows).rows], np.float64)
+            return np.array(
+                [self._recursion.value(definition, key) for key in self.members().take(rows).rows], np.float64
+            )
         if form := self.frozen_form():
-            return form[0].take(rows).activity() + form[1][rows]
+            return form.matrix.take(rows).activity() + form.constant[rows]
         if len(rows) >= max(_BULK, self.size() // 50):
             self._bulk_reads += 1
-            if (self._form.fresh or self._bulk_reads > 2) and (form := self._form.get()):
-                values: Column = (form[0].activity() + form[1])[rows]
+            form = self._form.get() if self._form.fresh or self._bulk_reads > 2 else None
+            if form:
+                values: Column = (form.matrix.activity() + form.constant)[rows]
                 return values
         return self.evaluated(definition, rows)
 
@@ -137,7 +155,7 @@ class Variable(Suffixed):
             if self.definition is None or suffix != "val" or self._frozen:
                 return stored(key)
             if self.is_recursive:
-                return self._recursion.value(key)
+                return self._recursion.value(self.definition, key)
             self.require_member(key)  # which binds the dummies; arrays would cost far more for one member
             try:
                 return evaluate(self.definition)
@@ -155,22 +173,23 @@ class Variable(Suffixed):
         values = self.given("val", rows)
         if not self.solved:
             unset = np.isnan(self.stored("val")[rows]) if self.has("val") else np.ones(len(rows), np.bool_)
-            known = self.model.view.deduced_values(self) if unset.any() else None
+            known = self.view.deduced_values(self) if unset.any() else None
             if known is not None:
                 return np.where(unset & ~np.isnan(known[rows]), known[rows], values)
         return values
 
     def computed(self, suffix: str, rows: Rows) -> Column:
-        view = self.model.view
+        view = self.view
         if suffix == "init":
             return self.at("val", rows)
         if suffix == "init0":
             starts = self.start_values("val")
             return np.zeros(len(rows)) if starts is None else starts[rows]
         if suffix in ("lb", "lb0", "lb1", "lb2", "ub", "ub0", "ub1", "ub2"):
-            if suffix.endswith("0") or self.definition or view.instantiating.depth:
-                return self.bounds.get()[suffix[0] == "u"][rows]
-            return view.presolved().suffix(self, suffix)[rows]
+            if suffix.endswith("0") or self.definition or view.generating.depth:
+                lower, upper = self.bounds.get()
+                return upper[rows] if suffix.startswith("u") else lower[rows]
+            return view.presolved_suffix(self, suffix)[rows]
         if suffix in ("slack", "lslack", "uslack"):
             return slack(suffix, self.at("val", rows), self.at("lb", rows), self.at("ub", rows))
         if suffix in ("rc", "dual"):  # a defined variable's equation takes up its whole reduced cost
@@ -178,9 +197,14 @@ class Variable(Suffixed):
             return view.prices(self)[rows] if priced else np.zeros(len(rows))
         if suffix in ("lrc", "urc"):
             bounds = self.at("lb", rows), self.at("ub", rows)
-            return one_sided(suffix == "lrc", self.at("rc", rows), self.at("val", rows), bounds, self.model.maximized)
+            return one_sided(suffix == "lrc", self.at("rc", rows), self.at("val", rows), bounds, self.view.maximized)
         if suffix == "domain":
             return np.full(len(rows), 2.0 if self.allowed else float(self.integer))
         if suffix == "defeqn" and view.substitutes():
-            return view.presolved().suffix(self, suffix)[rows]
+            return view.presolved_suffix(self, suffix)[rows]
         return super().computed(suffix, rows)
+
+
+def variables_of(matrix: Matrix) -> Sequence[Variable]:
+    """The layers below know them only as `MatrixVariable`."""
+    return cast("Sequence[Variable]", matrix.variables)

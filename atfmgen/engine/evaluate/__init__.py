@@ -1,3 +1,5 @@
-"""Expressions to values: one member at a time (scalar), or all members at once (vector)."""
+"""Expressions to values: one member at a time (`scalar`), or all members at once (`vector`).
 
-# Importing them registers their operations.
+An expression may hold an indexing expression, which holds expressions in turn. So the code in `indexing` and
+`operations` is handed an `Evaluator`, through which it evaluates its parts.
+"""

@@ -3,21 +3,23 @@
 from __future__ import annotations
 
 from bisect import bisect_right
-from typing import TYPE_CHECKING, NamedTuple, cast
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol, cast
 
 import numpy as np
 
-from atfmgen.engine.evaluate import query, vector
+from atfmgen.engine.evaluate import vector
+from atfmgen.engine.evaluate.evaluator import locate
 from atfmgen.engine.evaluate.frame import Frame
-from atfmgen.engine.evaluate.functions import check_pieces, piecewise_value
-from atfmgen.engine.evaluate.scalar import evaluate, locate, pieces_closure
+from atfmgen.engine.evaluate.operations.rules import EVALUATOR
+from atfmgen.engine.evaluate.piecewise import check_pieces, pieces_closure, piecewise_value
+from atfmgen.engine.evaluate.scalar import evaluate
 from atfmgen.engine.faults import EvaluationError, Unsupported
-from atfmgen.engine.language.nodes import Indexing, Node
-from atfmgen.engine.store.matrix import Matrix
+from atfmgen.engine.language.nodes import Dummy, Indexing, Node
+from atfmgen.engine.store.matrix import Matrix, MatrixVariable, Part
 from atfmgen.engine.store.symbols import Column, Rows
-
-if TYPE_CHECKING:
-    from atfmgen.engine.entities.variables import Variable
+from atfmgen.engine.store.table import Table
+from atfmgen.engine.syntax.tree import Tree
 
 Scale = Column | float
 _BATCHED_ROWS, _BATCH_TERMS = 400, 1 << 21
@@ -32,11 +34,24 @@ _NONLINEAR = {
 }
 
 
-class Part(NamedTuple):
-    variable: Variable
-    rows: Rows
-    members: Rows
-    coefficients: Scale
+class LinearVariable(MatrixVariable, Protocol):
+    """What linear forms need of a variable. A defined one is replaced by its definition."""
+
+    name: str
+    tree: Tree | None
+    dummies: Sequence[Dummy]
+    definition: Node | None
+
+    @property
+    def is_recursive(self) -> bool: ...
+
+    def members(self) -> Table: ...
+
+    def frame(self) -> Frame: ...
+
+    def frozen_form(self) -> object: ...
+
+    def reached(self, rows: Rows, members: Rows, scale: Scale) -> tuple[Rows, Rows, Column]: ...
 
 
 class Piecewise(NamedTuple):
@@ -78,16 +93,16 @@ def require_constant(*nodes: Node) -> None:
 
 def expand_constant(indexing: Indexing, frame: Frame) -> tuple[Frame, Rows]:
     require_constant(*indexing.nodes)
-    return query.expand(indexing, frame)
+    return vector.expand(indexing, frame)
 
 
 class Terms:
     """Linear forms, one for each of `size` rows, as they are gathered."""
 
-    def __init__(self, size: int, kept: Variable | None = None) -> None:
+    def __init__(self, size: int, kept: LinearVariable | None = None) -> None:
         self.size = size
         self._kept = kept  # a defined variable that is not replaced by its definition
-        self._unrolling: set[Variable] = set()
+        self._unrolling: set[LinearVariable] = set()
         self.constant = np.zeros(size)
         self.to_come = np.zeros(size)  # the factor on coefficients that variables declare column by column
         self.parts: list[Part] = []
@@ -130,18 +145,19 @@ class Terms:
 
     def _add_sum(self, node: Node, frame: Frame, rows: Rows, scale: Scale) -> None:
         """Many rows go in batches, sized by the last one's terms, so that vanishing terms never all exist at once."""
-        start, count = 0, frame.size if frame.size < _BATCHED_ROWS else frame.size // 16 + 1
+        count = frame.size if frame.size < _BATCHED_ROWS else frame.size // 16 + 1
+        start = 0
         while start < frame.size:
-            batch = slice(start, start := start + count)
-            inner, origin = expand_constant(
-                node.indexing, frame if batch == slice(0, frame.size) else frame.select(batch)
-            )
+            batch = slice(start, start + count)
+            start = batch.stop
+            outer = frame if batch == slice(0, frame.size) else frame.select(batch)
+            inner, origin = expand_constant(node.indexing, outer)
             self.add(node.args[0], inner, rows[batch][origin], _at(_at(scale, batch), origin))
             count = max(1, count * _BATCH_TERMS // max(inner.size, 1))
 
     def _add_variable(self, node: Node, frame: Frame, rows: Rows, scale: Scale) -> None:
         require_constant(*node.args)
-        variable = cast("Variable", node.entity)
+        variable = cast(LinearVariable, node.entity)
         key = vector.columns(node.args, frame)
         members = variable.members().find(key, frame.size)
         if members.min() < 0:
@@ -155,12 +171,12 @@ class Terms:
                 self.add(variable.definition, Frame.of(variable.dummies, key, frame.size), rows, scale)
         elif variable not in self._unrolling:
             # Every member that the recursion reaches is added once, with its total weight.
-            rows, members, weights = variable.recurrence.get().reached(rows, members, scale)
+            rows, members, weights = variable.reached(rows, members, scale)
             self._unrolling.add(variable)
             self.add(variable.definition, variable.frame().select(members), rows, weights)
             self._unrolling.remove(variable)
 
-    def _add_shared_definition(self, variable: Variable, members: Rows, rows: Rows, scale: Scale) -> bool:
+    def _add_shared_definition(self, variable: LinearVariable, members: Rows, rows: Rows, scale: Scale) -> bool:
         """Expand once each member that many rows use, such as a mean over scenarios. False if that does not apply."""
         if len(members) < _SHARED_USES or self._unrolling:
             return False
@@ -186,7 +202,7 @@ class Terms:
         operand.add(node.args[0], frame, np.arange(frame.size), 1.0)
         if operand.piecewise:
             raise nonlinear(node, "a piecewise-linear term of a piecewise-linear term")
-        pieces, shapes = pieces_closure(node), []
+        pieces, shapes = pieces_closure(EVALUATOR, node), []
         try:
             for _ in frame.each_row():
                 shapes.append(pieces())

@@ -4,40 +4,36 @@ from __future__ import annotations
 
 from collections import defaultdict
 from heapq import heappop, heappush
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from atfmgen.engine.evaluate.linear import Scale, Terms, nonlinear
+from atfmgen.engine.evaluate.linear import LinearVariable, Scale, Terms, nonlinear
 from atfmgen.engine.faults import EvaluationError
 from atfmgen.engine.store.matrix import Matrix
 from atfmgen.engine.store.symbols import Column, Key, Rows, subscripted
-
-if TYPE_CHECKING:
-    from atfmgen.engine.entities.variables import Variable
+from atfmgen.engine.syntax.tree import Tree
 
 
-def circular(variable: Variable, key: Key) -> EvaluationError:
-    message = f"{subscripted(variable.name, key)} is defined in terms of itself."
-    place = variable.tree.place if variable.tree else None
+def circular(name: str, declaration: Tree | None, key: Key) -> EvaluationError:
+    message = f"{subscripted(name, key)} is defined in terms of itself."
+    place = declaration.place if declaration else None
     error = EvaluationError(message, place, "Give the recursion a starting case, or write it as a constraint.")
     error.has_context = True
     return error
 
 
 class Recurrence:
-    def __init__(self, variable: Variable) -> None:
+    def __init__(self, variable: LinearVariable) -> None:
         assert variable.definition is not None
         terms = Terms(variable.size(), kept=variable)
-        with variable.computing():
-            terms.add(variable.definition, variable.frame(), np.arange(terms.size), 1.0)
+        terms.add(variable.definition, variable.frame(), np.arange(terms.size), 1.0)
         for pieces in terms.piecewise:
             if variable in pieces.operand.variables:
                 raise nonlinear(pieces.node, "a recursion through a piecewise-linear term")
         self._steps = Matrix.of([part for part in terms.parts if part.variable is variable], terms.size)
         self._level = _levels(self._steps)
         if (self._level < 0).any():
-            raise circular(variable, variable.members().row(self._on_a_circle()))
+            raise circular(variable.name, variable.tree, variable.members().row(self._on_a_circle()))
 
     def reached(self, rows: Rows, members: Rows, scale: Scale) -> tuple[Rows, Rows, Column]:
         """Follow terms down the recursion: each row, each member that it reaches, and the weight on that member.

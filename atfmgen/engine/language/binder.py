@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING
 
 from atfmgen.engine.faults import AmplSyntaxError
 from atfmgen.engine.language.nodes import (
@@ -17,39 +16,33 @@ from atfmgen.engine.language.nodes import (
     Dummy,
     Indexing,
     Node,
+    Referent,
     Step,
     constant,
     dummy_node,
 )
+from atfmgen.engine.language.scope import Scope
 from atfmgen.engine.syntax.tree import Tree
 from atfmgen.errors import suggestion
 
-if TYPE_CHECKING:
-    from atfmgen.engine.entities.base import Entity
-    from atfmgen.engine.session import Session
-
 Rule = Callable[["Binder", Tree], Node]
-RULES: dict[str, Rule] = {}
-
-
-def rule(*kinds: str) -> Callable[[Rule], Rule]:
-    def register(function: Rule) -> Rule:
-        RULES.update(dict.fromkeys(kinds, function))
-        return function
-
-    return register
 
 
 class Binder:
     """The names in scope at some point of a statement."""
 
-    def __init__(self, session: Session, dummies: Mapping[str, Dummy] | None = None) -> None:
-        self.session = session
-        self.dummies = dummies or {}
+    def __init__(self, rules: Mapping[str, Rule], scope: Scope, dummies: Mapping[str, Dummy]) -> None:
+        self._rules = rules
+        self.scope = scope
+        self.dummies = dummies
+
+    def with_dummies(self, dummies: Mapping[str, Dummy]) -> Binder:
+        """A binder that knows these dummies in place of this one's."""
+        return Binder(self._rules, self.scope, dummies)
 
     def bind(self, tree: Tree) -> Node:
         """An expression of any type."""
-        return RULES[tree.kind](self, tree)
+        return self._rules[tree.kind](self, tree)
 
     def value(self, tree: Tree) -> Node:
         return as_value(self.bind(tree))
@@ -74,17 +67,17 @@ class Binder:
     def arguments(self, tree: Tree | None) -> list[Node]:
         return [self.bind(child) for child in tree.children] if tree else []
 
-    def entity(self, name: Tree) -> Entity:
-        found = self.session.model.find(name.text)
+    def entity(self, name: Tree) -> Referent:
+        found = self.scope.model.find(name.text)
         if found is None:
-            near = suggestion(name.text, [*self.dummies, *self.session.model.entities])
+            near = suggestion(name.text, [*self.dummies, *self.scope.model.entities])
             raise AmplSyntaxError(f"{name.text} is not defined.", name.place, near + "Declare it before it is used.")
         return found
 
-    def subscripts(self, entity: Entity, values: Tree | None, where: Tree) -> list[Node]:
+    def subscripts(self, entity: Referent, values: Tree | None, where: Tree) -> list[Node]:
         nodes = [part for child in values.children for part in self.member(child)] if values else []
         if len(nodes) != entity.arity:
-            wanted = f"{entity.arity} subscript{'s' * (entity.arity != 1)}"
+            wanted = "1 subscript" if entity.arity == 1 else f"{entity.arity} subscripts"
             message = f"{entity.name} must have {wanted} rather than {len(nodes)}."
             raise AmplSyntaxError(message, where.place, "Compare with its declaration.")
         return nodes
@@ -93,26 +86,28 @@ class Binder:
         return self.indexing(tree) if tree else (None, self)
 
     def indexing(self, tree: Tree) -> tuple[Indexing, Binder]:
-        """An indexing expression, and the scope inside it."""
+        """An indexing expression, and the binder for what is inside it."""
         if tree.kind == "braces_if":
             return Indexing([Step(None, (), (), [])], _conjuncts(self.logical(tree.children[0])), tree), self
         items, condition = tree.children
         if items is None or not self.is_indexing(tree):
             over = self.bind(tree)
-            return Indexing([Step(over, (Dummy("", over),) * 1, (), [])], [], tree), self
-        scope, steps = self, []
+            return Indexing([Step(over, (Dummy("", over),), (), [])], [], tree), self
+        inner = self
+        steps = []
         for item in items.children:
-            step = scope._step(item)
+            step = _step(inner, item)
             steps.append(step)
-            scope = Binder(self.session, {**scope.dummies, **{d.name: d for d in step.dummies if d.name}})
+            named = {dummy.name: dummy for dummy in step.dummies if dummy.name}
+            inner = inner.with_dummies({**inner.dummies, **named})
         conjuncts = [
             Node("=", LOGICAL, given.tree, [dummy_node(dummy, given.tree), given])
             for step in steps
             for dummy, given in step.fixed
         ]
         if condition:
-            conjuncts += _conjuncts(scope.logical(condition))
-        return Indexing(steps, conjuncts, tree), scope
+            conjuncts += _conjuncts(inner.logical(condition))
+        return Indexing(steps, conjuncts, tree), inner
 
     def is_indexing(self, braces: Tree) -> bool:
         """Whether braces hold sets, as opposed to a set's members."""
@@ -122,38 +117,40 @@ class Binder:
         first = items.children[0]
         return condition is not None or first.kind == "in" or self.bind(first).type == SET
 
-    def _step(self, item: Tree) -> Step:
-        if item.kind != "in":
-            over = self.set(item)
-            return Step(over, tuple(Dummy("", over) for _ in range(over.dimension or 1)), (), [])
-        left, over = item.children[0], self.set(item.children[1])
-        parts = left.children[0].children if left.kind == "parenthesised" else [left]
-        if over.dimension not in (0, len(parts)):
-            message = f"this set has dimension {over.dimension}, but {len(parts)} indices run over it."
-            raise AmplSyntaxError(message, item.place, "Give one index for each component, as in (i,j) in ARCS.")
-        dummies: list[Dummy] = []
-        fixed = []
-        for part in parts:
-            name = part.children[0].text if part.kind == "reference" and not part.children[1] else ""
-            twin = next((dummy for dummy in dummies if name and dummy.name == name), None)
-            # Within a tuple a name in use selects a slice; alone it can only be a new index.
-            in_use = len(parts) > 1 and (name in self.dummies or self._is_scalar_entity(name))
-            if name and not twin and not in_use:
-                dummies.append(Dummy(name, over if len(parts) == 1 else None))
-            else:
-                dummies.append(Dummy(""))
-                fixed.append((dummies[-1], dummy_node(twin, part) if twin else self.value(part)))
-        if len(fixed) == len(parts) > 1:
-            message = "0-dimensional slice: all these indices are in use, so this only tests for one member."
-            self.session.console.caution(AmplSyntaxError(message, left.place, "To run over the set, use new names."))
-        elif len(fixed) == len(parts):
-            remedy = 'Use a name that is not yet in use, or move the test after ":".'
-            raise AmplSyntaxError("this part of the indexing expression has no new index.", left.place, remedy)
-        return Step(over, tuple(dummies), tuple(fixed), [])
 
-    def _is_scalar_entity(self, name: str) -> bool:
-        entity = self.session.model.entities.get(name)
-        return entity is not None and entity.arity == 0 and entity.kind == "param"
+def _step(binder: Binder, item: Tree) -> Step:
+    if item.kind != "in":
+        over = binder.set(item)
+        return Step(over, tuple(Dummy("", over) for _ in range(over.dimension or 1)), (), [])
+    left, over = item.children[0], binder.set(item.children[1])
+    parts = left.children[0].children if left.kind == "parenthesised" else [left]
+    if over.dimension not in (0, len(parts)):
+        message = f"this set has dimension {over.dimension}, but {len(parts)} indices run over it."
+        raise AmplSyntaxError(message, item.place, "Give one index for each component, as in (i,j) in ARCS.")
+    dummies: list[Dummy] = []
+    fixed = []
+    for part in parts:
+        name = part.children[0].text if part.kind == "reference" and not part.children[1] else ""
+        twin = next((dummy for dummy in dummies if name and dummy.name == name), None)
+        # Within a tuple a name in use selects a slice; alone it can only be a new index.
+        in_use = len(parts) > 1 and (name in binder.dummies or _is_scalar_parameter(binder, name))
+        if name and not twin and not in_use:
+            dummies.append(Dummy(name, over if len(parts) == 1 else None))
+        else:
+            dummies.append(Dummy(""))
+            fixed.append((dummies[-1], dummy_node(twin, part) if twin else binder.value(part)))
+    if len(fixed) == len(parts) > 1:
+        message = "0-dimensional slice: all these indices are in use, so this only tests for one member."
+        binder.scope.caution(AmplSyntaxError(message, left.place, "To run over the set, use new names."))
+    elif len(fixed) == len(parts):
+        remedy = 'Use a name that is not yet in use, or move the test after ":".'
+        raise AmplSyntaxError("this part of the indexing expression has no new index.", left.place, remedy)
+    return Step(over, tuple(dummies), tuple(fixed), [])
+
+
+def _is_scalar_parameter(binder: Binder, name: str) -> bool:
+    entity = binder.scope.model.entities.get(name)
+    return entity is not None and entity.arity == 0 and entity.kind == "param"
 
 
 def _conjuncts(node: Node) -> Sequence[Node]:

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from functools import partial
 
-from atfmgen.engine.evaluate.functions import FUNCTIONS, RANDOM_FUNCTIONS
 from atfmgen.engine.faults import AmplSyntaxError
-from atfmgen.engine.language.binder import Binder, as_number, as_value, expect, rule
+from atfmgen.engine.language.binder import Binder, Rule, as_number, as_value, expect
 from atfmgen.engine.language.expressions import numeric_arguments
+from atfmgen.engine.language.functions import FUNCTIONS, RANDOM_FUNCTIONS
 from atfmgen.engine.language.nodes import LIST, LOGICAL, NUMBER, SET, SYMBOL, Node, constant
+from atfmgen.engine.rule_table import RuleTable
 from atfmgen.engine.syntax.lexer import UNSUPPORTED, refusal
 from atfmgen.engine.syntax.tree import Tree
 from atfmgen.errors import suggestion
 
+RULES = RuleTable[Rule]()
 _ARGUMENT_COUNTS = {
     **dict.fromkeys(("card", "first", "last", "arity", "indexarity", "alias"), (1, 1)),
     **dict.fromkeys(("ord", "ord0"), (1, 2)),
@@ -21,10 +23,10 @@ _ARGUMENT_COUNTS = {
 }
 
 
-@rule("call")
+@RULES.add("call")
 def _call(binder: Binder, tree: Tree) -> Node:
     name, listed = tree.children[0].text, tree.children[1]
-    declared = binder.session.model.entities.get(name)
+    declared = binder.scope.model.entities.get(name)
     if declared is not None and declared.kind == "function":
         return declared.reference(binder.arguments(listed), tree)
     if name in ("alldistinct", "alldisjoint"):
@@ -52,7 +54,7 @@ def _call(binder: Binder, tree: Tree) -> Node:
     elif len(arguments) < function.least:
         _check_count(tree, arguments, function.least, function.least)
     if name in RANDOM_FUNCTIONS:
-        drawing = function._replace(scalar=partial(function.scalar, binder.session.random))
+        drawing = function._replace(scalar=partial(function.scalar, binder.scope.random))
         return Node("random", NUMBER, tree, arguments, drawing)
     return Node("call", SYMBOL if function.gives_text else NUMBER, tree, arguments, function)
 
@@ -69,7 +71,7 @@ def _about_entity(binder: Binder, name: str, argument: Node, tree: Tree) -> Node
         return constant(float(argument.dimension), tree)
 
     def describe(entity_name: str) -> float | str:
-        entity = binder.session.model.find(entity_name)
+        entity = binder.scope.model.find(entity_name)
         if entity is None:
             return "" if name == "alias" else -1.0
         return entity.alias if name == "alias" else float(entity.arity if name == "indexarity" else entity.dimension)
@@ -81,7 +83,7 @@ def _about_entity(binder: Binder, name: str, argument: Node, tree: Tree) -> Node
 
 
 def _index_arity(binder: Binder, name: str, tree: Tree) -> Node:
-    arguments, model = binder.arguments(tree.children[1]), binder.session.model
+    arguments, model = binder.arguments(tree.children[1]), binder.scope.model
     _check_count(tree, arguments, 1, 1)
 
     def arity(wanted: str) -> float:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from atfmgen.engine.faults import AmplSyntaxError, Unsupported
-from atfmgen.engine.language.binder import Binder, as_number, as_value, expect, rule
+from atfmgen.engine.language.binder import Binder, Rule, as_number, as_value, expect
 from atfmgen.engine.language.nodes import (
     LIST,
     LOGICAL,
@@ -15,19 +15,22 @@ from atfmgen.engine.language.nodes import (
     Node,
     constant,
     dummy_node,
+    placeholder,
     set_node,
     subset_node,
 )
 from atfmgen.engine.language.sets import common_dimension, predefined_set
+from atfmgen.engine.rule_table import RuleTable
 from atfmgen.engine.store.symbols import END_OF_SYMBOLS, FIRST_MARK
 from atfmgen.engine.syntax.lexer import number_value
 from atfmgen.engine.syntax.tree import Tree
 from atfmgen.errors import suggestion
 
+RULES = RuleTable[Rule]()
 PLACEHOLDERS = ("to_come", "net_in", "net_out")
 
 
-@rule("NUMBER")
+@RULES.add("NUMBER")
 def _number(binder: Binder, tree: Tree) -> Node:
     value = number_value(tree.text)
     if FIRST_MARK <= value < END_OF_SYMBOLS:
@@ -35,33 +38,31 @@ def _number(binder: Binder, tree: Tree) -> Node:
     return constant(value, tree)
 
 
-@rule("STRING", "WORD")
+@RULES.add("STRING", "WORD")
 def _string(binder: Binder, tree: Tree) -> Node:
     return constant(tree.text, tree)
 
 
-@rule("OPTION_VALUE")
+@RULES.add("OPTION_VALUE")
 def _option_value(binder: Binder, tree: Tree) -> Node:
-    session, name = binder.session, tree.text.lstrip("$")
+    scope, name = binder.scope, tree.text.lstrip("$")
     if tree.text.startswith("$$"):
-        return constant(session.initial_options.get(name, ""), tree)
-    return Node("live", SYMBOL, tree, value=lambda: session.options.get(name, ""))
+        return constant(scope.initial_options.get(name, ""), tree)
+    return Node("live", SYMBOL, tree, value=lambda: scope.options.get(name, ""))
 
 
-@rule("reference")
+@RULES.add("reference")
 def _reference(binder: Binder, tree: Tree) -> Node:
     name, values = tree.children
     if values is None and name.text in binder.dummies:
         return dummy_node(binder.dummies[name.text], tree)
-    if values is None and name.text not in binder.session.model.entities:
+    if values is None and name.text not in binder.scope.model.entities:
         if name.text == "Infinity":
             return constant(float("inf"), tree)
         if name.text == "NaN":
             raise Unsupported('"NaN" is not supported.', tree.place, "Mark a missing value with a number of your own.")
         if name.text in PLACEHOLDERS:
-            node = Node("placeholder", NUMBER, tree, value=name.text)
-            node.has_variables = True
-            return node
+            return placeholder(name.text, tree)
         if predefined := predefined_set(name.text, tree):
             return predefined
     entity = binder.entity(name)
@@ -70,7 +71,7 @@ def _reference(binder: Binder, tree: Tree) -> Node:
     return entity.reference(binder.subscripts(entity, values, tree), tree)
 
 
-@rule("suffixed")
+@RULES.add("suffixed")
 def _suffixed(binder: Binder, tree: Tree) -> Node:
     (name, values), suffix = tree.children[0].children, tree.children[1]
     entity = binder.entity(name)
@@ -83,20 +84,20 @@ def _suffixed(binder: Binder, tree: Tree) -> Node:
     return Node("suffix", known[suffix.text], tree, binder.subscripts(entity, values, tree), (entity, suffix.text))
 
 
-@rule("parenthesised")
+@RULES.add("parenthesised")
 def _parenthesised(binder: Binder, tree: Tree) -> Node:
     parts = binder.arguments(tree.children[0])
     return parts[0] if len(parts) == 1 else Node("tuple", TUPLE, tree, parts)
 
 
-@rule("each")
+@RULES.add("each")
 def _each(binder: Binder, tree: Tree) -> Node:
     indexing, inner = binder.indexing(tree.children[0])
     body = inner.bind(tree.children[1])
     return Node("each", LIST, tree, body.args if body.type == TUPLE else [body], indexing=indexing)
 
 
-@rule("sum")
+@RULES.add("sum")
 def _sum(binder: Binder, tree: Tree) -> Node:
     terms, signs = [binder.number(tree.children[0])], [1.0]
     for operator, operand in zip(tree.children[1::2], tree.children[2::2], strict=True):
@@ -109,7 +110,7 @@ def _sum(binder: Binder, tree: Tree) -> Node:
     return Node("add", NUMBER, tree, terms, tuple(signs))
 
 
-@rule("minus")
+@RULES.add("minus")
 def _minus(binder: Binder, tree: Tree) -> Node:
     operand = binder.number(tree.children[0])
     if operand.op == "constant":
@@ -117,7 +118,7 @@ def _minus(binder: Binder, tree: Tree) -> Node:
     return Node("add", NUMBER, tree, [operand], (-1.0,))
 
 
-@rule("term")
+@RULES.add("term")
 def _term(binder: Binder, tree: Tree) -> Node:
     node = binder.number(tree.children[0])
     for operator, operand in zip(tree.children[1::2], tree.children[2::2], strict=True):
@@ -125,17 +126,17 @@ def _term(binder: Binder, tree: Tree) -> Node:
     return node
 
 
-@rule("power")
+@RULES.add("power")
 def _power(binder: Binder, tree: Tree) -> Node:
     return Node("^", NUMBER, tree, [binder.number(child) for child in tree.children])
 
 
-@rule("text")
+@RULES.add("text")
 def _concatenation(binder: Binder, tree: Tree) -> Node:
     return Node("&", SYMBOL, tree, [binder.value(child) for child in tree.children])
 
 
-@rule("comparison")
+@RULES.add("comparison")
 def _comparison(binder: Binder, tree: Tree) -> Node:
     operands = [binder.value(child) for child in tree.children[::2]]
     links = [
@@ -144,12 +145,12 @@ def _comparison(binder: Binder, tree: Tree) -> Node:
     return links[0] if len(links) == 1 else Node("and", LOGICAL, tree, links, "chain")
 
 
-@rule("conjunction", "disjunction")
+@RULES.add("conjunction", "disjunction")
 def _connective(binder: Binder, tree: Tree) -> Node:
     return Node("and" if tree.kind == "conjunction" else "or", LOGICAL, tree, list(map(binder.logical, tree.children)))
 
 
-@rule("exclusion")
+@RULES.add("exclusion")
 def _exclusion(binder: Binder, tree: Tree) -> Node:
     node = binder.logical(tree.children[0])
     for operand in tree.children[1:]:
@@ -157,12 +158,12 @@ def _exclusion(binder: Binder, tree: Tree) -> Node:
     return node
 
 
-@rule("not")
+@RULES.add("not")
 def _not(binder: Binder, tree: Tree) -> Node:
     return Node("not", LOGICAL, tree, [binder.logical(tree.children[0])])
 
 
-@rule("implies", "implied_by", "equivalent")
+@RULES.add("implies", "implied_by", "equivalent")
 def _implication(binder: Binder, tree: Tree) -> Node:
     parts = [binder.logical(child) for child in tree.children if child]
     if tree.kind == "equivalent":
@@ -170,7 +171,7 @@ def _implication(binder: Binder, tree: Tree) -> Node:
     return Node("==>", LOGICAL, tree, parts[::-1] if tree.kind == "implied_by" else parts)
 
 
-@rule("if")
+@RULES.add("if")
 def _if(binder: Binder, tree: Tree) -> Node:
     condition, then = binder.logical(tree.children[0]), binder.bind(tree.children[1])
     if then.type == SET:
@@ -184,7 +185,7 @@ def _if(binder: Binder, tree: Tree) -> Node:
     return Node("if", NUMBER if numeric else SYMBOL, tree, [condition, *branches])
 
 
-@rule("iterated")
+@RULES.add("iterated")
 def _iterated(binder: Binder, tree: Tree) -> Node:
     operator = {"and": "forall", "or": "exists"}.get(tree.children[0].word, tree.children[0].word)
     indexing, inner = binder.indexing(tree.children[1])
@@ -196,7 +197,7 @@ def _iterated(binder: Binder, tree: Tree) -> Node:
     return Node(operator, NUMBER, tree, [inner.number(tree.children[2])], indexing=indexing)
 
 
-@rule("piecewise")
+@RULES.add("piecewise")
 def _piecewise(binder: Binder, tree: Tree) -> Node:
     """Arguments: the operand, the point where the term is zero, the breakpoints, the slopes."""
     breakpoints, slopes = (numeric_arguments(binder, child) for child in tree.children[:2])

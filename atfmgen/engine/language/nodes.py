@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple, Protocol
 
+from atfmgen.engine.store.symbols import Column, Key
+from atfmgen.engine.store.table import SetCollection
 from atfmgen.engine.syntax.tree import Tree
 from atfmgen.errors import Place
-
-if TYPE_CHECKING:
-    from atfmgen.engine.entities.base import Entity
+from atfmgen.text.literals import Value
 
 NUMBER = "a number"
 SYMBOL = "a number or string"
@@ -18,6 +18,30 @@ SET = "a set"
 TUPLE = "a tuple"
 LIST = "an iterated list"
 WHOLE = "an indexed collection"
+
+
+class Referent(Protocol):
+    """What a name stands for, as far as expressions are concerned. `entities.base.Entity` says what each part does."""
+
+    name: str
+    kind: str
+    alias: str
+    arity: int
+    dimension: int
+
+    def reference(self, subscripts: Sequence[Node], tree: Tree) -> Node: ...
+
+    def reader(self) -> Callable[[Key], Any]: ...
+
+    def column(self, keys: Sequence[Column], size: int) -> Column: ...
+
+    def collection(self) -> SetCollection | None: ...
+
+    def suffixes(self) -> Mapping[str, str]: ...
+
+    def suffix_reader(self, suffix: str) -> Callable[[Key], Any]: ...
+
+    def suffix_column(self, suffix: str, keys: Sequence[Column], size: int) -> Column: ...
 
 
 class Dummy:
@@ -30,6 +54,11 @@ class Dummy:
         self.over = over
         self.numeric = over is not None and over.op == "range"
         self.value: Any = None
+
+
+def give_values(dummies: Sequence[Dummy], key: Sequence[Value]) -> None:
+    for dummy, value in zip(dummies, key, strict=True):
+        dummy.value = value
 
 
 class Node:
@@ -50,11 +79,17 @@ class Node:
         self.args = tuple(args)
         self.value = value
         self._indexing = indexing
-        parts = [*self.args, *(indexing.nodes if indexing else ())]
-        free: frozenset[Dummy] = frozenset([value] if op == "dummy" else ()).union(*(part.free for part in parts))
-        self.free: frozenset[Dummy] = free - indexing.bound if indexing else free
-        self.random: bool = op == "random" or any(part.random for part in parts)
-        self.has_variables: bool = any(part.has_variables for part in parts)
+        self.parts = self.args  # with the expressions of its indexing
+        self.own_dummies: frozenset[Dummy] = frozenset()
+        if indexing:
+            self.parts += tuple(indexing.nodes)
+            self.own_dummies = indexing.bound
+        used = {value} if op == "dummy" else set()
+        for part in self.parts:
+            used |= part.free
+        self.free: frozenset[Dummy] = frozenset(used - self.own_dummies)
+        self.random: bool = op == "random" or any(part.random for part in self.parts)
+        self.has_variables: bool = any(part.has_variables for part in self.parts)
         self.dimension = 0  # of a set; 0 for {}, which fits any
         self.ordered = False  # by its declaration or by being a range, so that display keeps its order
         self.has_positions = False  # first, next and their kin apply, as they also do to members listed in braces
@@ -71,9 +106,9 @@ class Node:
         return self.tree.place
 
     @property
-    def entity(self) -> Entity:
+    def entity(self) -> Referent:
         """Of the ops "ref", "whole" and "suffix"."""
-        entity: Entity = self.value[0] if self.op == "suffix" else self.value
+        entity: Referent = self.value[0] if self.op == "suffix" else self.value
         return entity
 
     def walk(self) -> Iterator[Node]:
@@ -81,12 +116,10 @@ class Node:
         while stack:
             node = stack.pop()
             yield node
-            stack += node.args
-            if node._indexing:
-                stack += node._indexing.nodes
+            stack += node.parts
 
     def local_dummies(self) -> list[Dummy]:
-        return [dummy for node in self.walk() if node._indexing for dummy in node._indexing.bound]
+        return [dummy for node in self.walk() for dummy in node.own_dummies]
 
 
 class Step(NamedTuple):
@@ -123,6 +156,13 @@ class Indexing:
 
 def dummy_node(dummy: Dummy, tree: Tree) -> Node:
     return Node("dummy", NUMBER if dummy.numeric else SYMBOL, tree, value=dummy)
+
+
+def placeholder(name: str, tree: Tree) -> Node:
+    """to_come, net_in or net_out: where variables that are declared later will stand."""
+    node = Node("placeholder", NUMBER, tree, value=name)
+    node.has_variables = True
+    return node
 
 
 def constant(value: float | str, tree: Tree) -> Node:

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from atfmgen.engine.faults import AmplSyntaxError, Unsupported
-from atfmgen.engine.language.binder import Binder, expect, rule
+from atfmgen.engine.language.binder import Binder, Rule, expect
 from atfmgen.engine.language.nodes import LOGICAL, NUMBER, SET, Node, constant, dummy_node, set_node, subset_node
+from atfmgen.engine.rule_table import RuleTable
 from atfmgen.engine.syntax.tree import Tree
 
+RULES = RuleTable[Rule]()
 _INFINITY = float("inf")
 
 
@@ -40,7 +42,7 @@ def membership(member: list[Node], over: Node, tree: Tree) -> Node:
     return Node("in", LOGICAL, tree, [*member, over])
 
 
-@rule("interval", "bare_interval", "half_open")
+@RULES.add("interval", "bare_interval", "half_open")
 def _interval(binder: Binder, tree: Tree) -> Node:
     if tree.kind == "half_open":
         ends = tree.children[0].children
@@ -53,13 +55,13 @@ def _interval(binder: Binder, tree: Tree) -> Node:
     return interval(tree, [binder.number(low), binder.number(high)], "integer" in words, closed)
 
 
-@rule("range")
+@RULES.add("range")
 def _range(binder: Binder, tree: Tree) -> Node:
     parts = [binder.number(child) if child else constant(1.0, tree) for child in tree.children]
     return set_node(Node("range", SET, tree, parts), 1, ordered=True)
 
 
-@rule("set_operation")
+@RULES.add("set_operation")
 def _set_operation(binder: Binder, tree: Tree) -> Node:
     left = binder.set(tree.children[0])
     for operator, operand in zip(tree.children[1::2], tree.children[2::2], strict=True):
@@ -70,7 +72,7 @@ def _set_operation(binder: Binder, tree: Tree) -> Node:
     return left
 
 
-@rule("braces", "braces_if")
+@RULES.add("braces", "braces_if")
 def _braces(binder: Binder, tree: Tree) -> Node:
     if tree.kind == "braces_if":
         raise AmplSyntaxError("syntax error: {if ...} is not a set.", tree.place, 'Add "then" and "else".')
@@ -94,25 +96,25 @@ def _braces(binder: Binder, tree: Tree) -> Node:
     return node
 
 
-@rule("setof")
+@RULES.add("setof")
 def _setof(binder: Binder, tree: Tree) -> Node:
     indexing, inner = binder.indexing(tree.children[0])
     member = inner.member(tree.children[1])
     return set_node(Node("setof", SET, tree, member, indexing=indexing), len(member))
 
 
-@rule("card")
+@RULES.add("card")
 def _card(binder: Binder, tree: Tree) -> Node:
     return Node("card", NUMBER, tree, [binder.set(tree.children[0])])
 
 
-@rule("in", "not_in")
+@RULES.add("in", "not_in")
 def _in(binder: Binder, tree: Tree) -> Node:
     node = membership(binder.member(tree.children[0]), binder.set(tree.children[1]), tree)
     return node if tree.kind == "in" else Node("not", LOGICAL, tree, [node])
 
 
-@rule("within", "not_within")
+@RULES.add("within", "not_within")
 def _within(binder: Binder, tree: Tree) -> Node:
     left, right = (expect(binder.bind(child), SET) for child in tree.children)
     common_dimension(left, right)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from functools import cached_property
 
 import numpy as np
@@ -9,22 +10,26 @@ import numpy as np
 from atfmgen.engine.entities.base import looked_up
 from atfmgen.engine.entities.suffixed import Suffixed
 from atfmgen.engine.entities.variables import Variable
-from atfmgen.engine.instance.answer import Answer
-from atfmgen.engine.presolve.reduction import Reduction, reduced
+from atfmgen.engine.generation.assembly import GeneratedProblem
+from atfmgen.engine.presolve.reduction import reduced
 from atfmgen.engine.presolve.remainder import placements
+from atfmgen.engine.solvers.interface import Outcome
 from atfmgen.engine.store.symbols import Column, Mask, encode
+from atfmgen.engine.store.table import Table
 
 _TIGHT = 1e-9
 
 
 class Amendments:
-    def __init__(self, answer: Answer) -> None:
-        self._answer = answer
-        self._reduction: Reduction = reduced(answer.instance, answer.options)
-        self._places = placements(answer.instance)
+    def __init__(self, generated: GeneratedProblem, outcome: Outcome, options: Mapping[str, str]) -> None:
+        assert outcome.values is not None
+        self._values = outcome.values[: generated.columns.size]
+        self._basic = outcome.basic
+        self._reduction = reduced(generated, options)
+        self._places = placements(generated)
 
-    def of(self, entity: Suffixed, suffix: str) -> Column:
-        """For the entity's members as they are now; NaN for no change."""
+    def of(self, entity: Suffixed, suffix: str, then: Table) -> Column:
+        """For the entity's members as they are now; NaN for no change. `then` are its members at the solve."""
         members, here = self._places[entity]
         if suffix == "dual":
             values = self._duals[here]
@@ -32,21 +37,19 @@ class Amendments:
             values = self._column_statuses[here]
         else:
             values = np.where(self._reduction.kept[here], np.nan, encode("none"))
-        then, now = self._answer.members[entity], entity.members()
+        now = entity.members()
         changes = np.full(then.size, np.nan)
         changes[members] = values
         if then is now:
             return changes
-        return (
-            looked_up(then, changes, now.columns, now.size)
-            if then.dimension == now.dimension
-            else np.full(now.size, np.nan)
-        )
+        if then.dimension != now.dimension:
+            return np.full(now.size, np.nan)
+        return looked_up(then, changes, now.columns, now.size)
 
     @cached_property
     def _column_statuses(self) -> Column:
         """A variable that rests on a bound which was a row is not basic."""
-        problem, bounds, values = self._reduction.problem, self._reduction.bounds, self._answer.values
+        problem, bounds, values = self._reduction.problem, self._reduction.bounds, self._values
         cases = {
             "none": ~self._reduction.free,
             "low": (bounds.weak_lower > problem.lower) & _meets(values, bounds.weak_lower) & self._held,
@@ -57,7 +60,7 @@ class Amendments:
     @cached_property
     def _held(self) -> Mask:
         """The columns of eliminated rows that are not basic."""
-        matrix, basic = self._reduction.matrix, self._answer.basic
+        matrix, basic = self._reduction.matrix, self._basic
         held = np.zeros(matrix.width, np.bool_)
         if basic is not None and len(basic) == matrix.width + matrix.height:
             binding = ~self._reduction.kept & ~basic[matrix.width :]
@@ -67,7 +70,7 @@ class Amendments:
     @cached_property
     def _duals(self) -> Column:
         """A solver gave none. Going back through the eliminations, each row takes over its variables' costs."""
-        problem, matrix, values = self._reduction.problem, self._reduction.matrix, self._answer.values
+        problem, matrix, values = self._reduction.problem, self._reduction.matrix, self._values
         sense = -1.0 if problem.maximize else 1.0
         costs, duals = sense * problem.cost, np.zeros(matrix.height)
         body = np.bincount(matrix.row, matrix.coefficient * values[matrix.column], matrix.height).astype(np.float64)

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from atfmgen.engine.instance.bounds import whole_bounds
-from atfmgen.engine.presolve.findings import Conflict, Deduction, Settings
+from atfmgen.engine.generation.bounds import whole_bounds
+from atfmgen.engine.presolve.findings import Conflict, Deduction, PresolveOptions
 from atfmgen.engine.solvers.interface import LinearProblem
 from atfmgen.engine.store.symbols import Column, Mask, Rows
 
@@ -15,7 +15,7 @@ ROUNDOFF = 1e-13  # of the numbers in a sum
 class ColumnBounds:
     """`lower` and `upper` are the strongest known; the weak ones follow from eliminated rows alone."""
 
-    def __init__(self, problem: LinearProblem, settings: Settings, conflicts: list[Conflict]) -> None:
+    def __init__(self, problem: LinearProblem, settings: PresolveOptions, conflicts: list[Conflict]) -> None:
         self.lower, self.upper = problem.lower.copy(), problem.upper.copy()
         self.weak_lower, self.weak_upper = problem.lower.copy(), problem.upper.copy()
         self.averaged = np.zeros(len(self.lower), np.bool_)  # fixed between two bounds that all but meet

@@ -11,7 +11,7 @@ from atfmgen.engine.store.symbols import Column, Rows
 ConflictKind = Literal["declared", "deduced", "crossed row", "empty row", "body above", "body below"]
 
 
-class Settings(NamedTuple):
+class PresolveOptions(NamedTuple):
     passes: int
     eps: float
     fixeps: float
@@ -19,7 +19,7 @@ class Settings(NamedTuple):
     drop_tolerance: float
 
     @classmethod
-    def of(cls, options: Mapping[str, str]) -> Settings:
+    def of(cls, options: Mapping[str, str]) -> PresolveOptions:
         names = ("presolve_eps", "presolve_fixeps", "presolve_inteps", "constraint_drop_tol")
         passes = min(max(number_option(options, "presolve"), 0), 1e6)
         return cls(int(passes), *(number_option(options, name) for name in names))

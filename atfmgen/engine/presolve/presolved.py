@@ -3,26 +3,23 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from atfmgen.engine.entities.rows import Constraint, RowFamily
+from atfmgen.engine.entities.model import Model
+from atfmgen.engine.entities.rows import Constraint
 from atfmgen.engine.entities.suffixed import Suffixed
 from atfmgen.engine.entities.synonyms import Listing
 from atfmgen.engine.entities.variables import Variable
-from atfmgen.engine.instance.assembly import Instance
-from atfmgen.engine.instance.bounds import column_bounds, is_outside
-from atfmgen.engine.instance.view import DROPPED, ELIMINATED, FIXED, IN, LOGICAL, SUBSTITUTED, UNUSED
+from atfmgen.engine.entities.view import DROPPED, ELIMINATED, FIXED, IN, IN_AS_LOGICAL, SUBSTITUTED, UNUSED
+from atfmgen.engine.generation.assembly import GeneratedProblem
+from atfmgen.engine.generation.bounds import column_bounds
 from atfmgen.engine.options import number_option
-from atfmgen.engine.presolve.findings import Settings
+from atfmgen.engine.presolve.findings import PresolveOptions
 from atfmgen.engine.presolve.reduction import Reduction, reduced
 from atfmgen.engine.presolve.remainder import Remainder, placements
 from atfmgen.engine.solvers.interface import LinearProblem
 from atfmgen.engine.store.symbols import Column, Mask
-
-if TYPE_CHECKING:
-    from atfmgen.engine.entities.model import Model
 
 _CONSTRAINING = ("lower", "upper", "integer", "row_lower", "row_upper", "row_start", "column", "coefficient")
 
@@ -34,27 +31,27 @@ def same_constraints(one: LinearProblem, other: LinearProblem) -> bool:
 class Presolved:
     """It holds until the model changes. `last` lends its reduction if only values or costs have changed."""
 
-    def __init__(self, model: Model, instance: Instance, last: Presolved | None) -> None:
-        self.model, self.instance = model, instance
+    def __init__(self, model: Model, generated: GeneratedProblem, last: Presolved | None) -> None:
+        self.model, self.generated = model, generated
         self.options = options = model.problem.options
-        self.places = placements(instance)
+        self.places = placements(generated)
         self.reported = False  # whether its statistics have been shown
         self.reduction: Reduction
-        if last and last.reduction.settings == Settings.of(options) and _alike(last.instance, instance):
+        if last and last.reduction.settings == PresolveOptions.of(options) and _alike(last.generated, generated):
             self.reduction = last.reduction
         else:
-            self.reduction = reduced(instance, options)
+            self.reduction = reduced(generated, options)
         self._suffixes: dict[tuple[Suffixed, str], Column] = {}
         self._listings: dict[str, Listing] = {}
 
     @cached_property
     def left(self) -> Remainder:
-        return Remainder(self.instance, self.reduction, self.model.view.substitutes())
+        return Remainder(self.generated, self.reduction, bool(number_option(self.options, "substout")))
 
     @cached_property
     def binary(self) -> Mask:
         bounds = self.reduction.bounds
-        return self.instance.problem.integer & (bounds.lower >= 0) & (bounds.upper <= 1)
+        return self.generated.problem.integer & (bounds.lower >= 0) & (bounds.upper <= 1)
 
     @cached_property
     def sizes(self) -> dict[str, int]:
@@ -63,7 +60,7 @@ class Presolved:
         nodes = [rows for entity, rows in self.listing("con") if entity.tree and entity.tree.kind == "node"]
         return {
             "_snbvars": int(np.count_nonzero(left.columns & self.binary)),
-            "_snivars": int(np.count_nonzero(left.columns & self.instance.problem.integer & ~self.binary)),
+            "_snivars": int(np.count_nonzero(left.columns & self.generated.problem.integer & ~self.binary)),
             "_snzcons": in_constraints,
             "_snzobjs": len(left.row) - in_constraints,
             "_snlnc": sum(len(rows) for rows in nodes if rows is not None),
@@ -73,7 +70,7 @@ class Presolved:
         """The members of _svar, _scon, _slogcon or _sobj. Solvers get continuous variables first, then binary."""
         if short not in self._listings:
             if short == "var":
-                integer, sent = self.instance.problem.integer, self.left.columns
+                integer, sent = self.generated.problem.integer, self.left.columns
                 groups = [sent & kind for kind in (~integer, self.binary, integer & ~self.binary)]
             else:
                 groups = [self.left.rows]
@@ -109,31 +106,32 @@ class Presolved:
     def _of_variable(self, variable: Variable, name: str) -> Column:
         reduction, bounds = self.reduction, self.reduction.bounds
         if name == "val":
-            return self._spread(variable, np.where(reduction.free | self.instance.fixed, np.nan, bounds.lower), np.nan)
+            return self._spread(variable, np.where(reduction.free | self.generated.fixed, np.nan, bounds.lower), np.nan)
         everyone = np.arange(variable.size())
         if name == "astatus":
             status = np.select([self.left.columns, self.left.defining_row >= 0], [IN, SUBSTITUTED], ELIMINATED)
             included = self.model.problem.includes(variable, everyone)
             return np.where(included, self._spread(variable, status, UNUSED), FIXED)
         above = name.startswith("u")
-        if is_outside(variable):
-            return variable.bounds.get()[above]
+        if self.model.problem.leaves_out(variable):
+            return _side(variable.bounds.get(), above)
         strong, weak = (bounds.upper, bounds.weak_upper) if above else (bounds.lower, bounds.weak_lower)
         if name.endswith("1"):
             chosen = weak
         elif name.endswith("2") or number_option(self.options, "var_bounds") > 1:
             chosen = strong
         else:
-            chosen = np.where(self.instance.problem.integer, strong, weak)
-        *own, _, fixed = column_bounds(variable, everyone)
+            chosen = np.where(self.generated.problem.integer, strong, weak)
+        lower, upper, _, fixed = column_bounds(self.model.problem, variable, everyone)
+        own = upper if above else lower
         if not reduction.settings.passes:
-            return np.where(fixed, own[above], variable.bounds.get()[above])
-        return self._spread(variable, chosen, own[above])
+            return np.where(fixed, own, _side(variable.bounds.get(), above))
+        return self._spread(variable, chosen, own)
 
     def _of_constraint(self, constraint: Constraint, name: str) -> Column:
         left = self.left
         if name == "astatus":
-            status = np.where(left.rows, LOGICAL if constraint.is_logical else IN, ELIMINATED)
+            status = np.where(left.rows, IN_AS_LOGICAL if constraint.is_logical else IN, ELIMINATED)
             status[left.defining_row[left.defining_row >= 0]] = SUBSTITUTED
             return self._spread(constraint, status, DROPPED)
         block = constraint.block.get()
@@ -143,7 +141,9 @@ class Presolved:
 
     def _numbers(self, entity: Suffixed, name: str) -> Column:
         numbers, count, short = np.zeros(entity.size()), 0, _short_name(entity)
-        for other, members in self.listing(short) if (short == "logcon") == (name == "lno") else ():
+        if (short == "logcon") != (name == "lno"):  # .lno numbers the logical constraints, and .sno all others
+            return numbers
+        for other, members in self.listing(short):
             assert members is not None
             if other is entity:
                 numbers[members] = np.arange(count + 1, count + 1 + len(members))
@@ -155,16 +155,22 @@ class Presolved:
         columns = np.flatnonzero(self.left.defining_row >= 0)
         rows = self.left.defining_row[columns]
         sizes = len(self.left.columns), len(self.left.rows)
-        own, others, kind = (columns, rows, RowFamily) if isinstance(entity, Variable) else (rows, columns, Variable)
+        is_variable = isinstance(entity, Variable)
+        own, others = (columns, rows) if is_variable else (rows, columns)
         numbers, partners = np.zeros(max(sizes)), np.zeros(max(sizes))
         for other, (members, here) in self.places.items():
-            if isinstance(other, kind):
-                numbers[here] = self.model.view.numbers(other, members)
+            if isinstance(other, Variable) != is_variable:
+                numbers[here] = self.model.numbers(other, members)
         partners[own] = numbers[others]
         return self._spread(entity, partners, 0.0)
 
 
-def _alike(one: Instance, other: Instance) -> bool:
+def _side(bounds: tuple[Column, Column], above: bool) -> Column:
+    lower, upper = bounds
+    return upper if above else lower
+
+
+def _alike(one: GeneratedProblem, other: GeneratedProblem) -> bool:
     masks = (one.fixed, other.fixed), (one.linear_rows(), other.linear_rows())
     return same_constraints(one.problem, other.problem) and all(np.array_equal(*pair) for pair in masks)
 

@@ -7,26 +7,23 @@ tighter bounds, under which some rows can never bind.
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from atfmgen.engine.generation.assembly import GeneratedProblem
 from atfmgen.engine.presolve.columns import ROUNDOFF, ColumnBounds, are_crossed
-from atfmgen.engine.presolve.findings import Binding, Conflict, ConflictKind, Deduction, Settings
+from atfmgen.engine.presolve.findings import Binding, Conflict, ConflictKind, Deduction, PresolveOptions
 from atfmgen.engine.presolve.sparse import LeastValues, Sparse, distinct
 from atfmgen.engine.solvers.interface import LinearProblem
 from atfmgen.engine.store.symbols import Column, Mask, Rows
 
-if TYPE_CHECKING:
-    from atfmgen.engine.instance.assembly import Instance
 
-
-def reduced(instance: Instance, options: Mapping[str, str]) -> Reduction:
-    return Reduction(instance.problem, instance.fixed, instance.linear_rows(), Settings.of(options))
+def reduced(generated: GeneratedProblem, options: Mapping[str, str]) -> Reduction:
+    return Reduction(generated.problem, generated.fixed, generated.linear_rows(), PresolveOptions.of(options))
 
 
 class Reduction:
-    def __init__(self, problem: LinearProblem, fixed: Mask, linear: Mask, settings: Settings) -> None:
+    def __init__(self, problem: LinearProblem, fixed: Mask, linear: Mask, settings: PresolveOptions) -> None:
         self.problem, self.settings = problem, settings
         self.matrix = matrix = Sparse(problem)
         self.conflicts: list[Conflict] = []

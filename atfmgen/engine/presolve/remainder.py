@@ -9,7 +9,7 @@ import numpy as np
 from atfmgen.engine.entities.suffixed import Suffixed
 from atfmgen.engine.entities.variables import Variable
 from atfmgen.engine.evaluate import vector
-from atfmgen.engine.instance.assembly import Instance
+from atfmgen.engine.generation.assembly import GeneratedProblem
 from atfmgen.engine.presolve.reduction import Reduction
 from atfmgen.engine.store.symbols import Mask, Rows
 
@@ -17,28 +17,28 @@ Form = dict[int, float]  # coefficients by column
 _CONSTANT = -1  # in place of a column
 
 
-def placements(instance: Instance) -> dict[Suffixed, tuple[Rows, slice]]:
-    """Each entity's members in the instance, and their columns or rows."""
+def placements(generated: GeneratedProblem) -> dict[Suffixed, tuple[Rows, slice]]:
+    """Each entity's members in the generated problem, and their columns or rows."""
     places: dict[Suffixed, tuple[Rows, slice]] = {
-        variable: (members, here) for variable, members, here in instance.columns.segments
+        variable: (members, here) for variable, members, here in generated.columns.segments
     }
     start = 0
-    for entity, _, rows, _ in (*instance.constraints, *instance.objectives):
+    for entity, _, rows, _ in (*generated.constraints, *generated.objectives):
         places[entity] = rows, slice(start, start + len(rows))
         start += len(rows)
     return places
 
 
 class Remainder:
-    """Entry k is `coefficient[k]` in `row[k]` and `column[k]`, under the instance's own numbers."""
+    """Entry k is `coefficient[k]` in `row[k]` and `column[k]`, under the generated problem's own numbers."""
 
-    def __init__(self, instance: Instance, reduction: Reduction, substitute: bool) -> None:
+    def __init__(self, generated: GeneratedProblem, reduction: Reduction, substitute: bool) -> None:
         matrix = reduction.matrix
         staying = np.flatnonzero(reduction.kept[matrix.row] & reduction.free[matrix.column])
         parts = [(matrix.row[staying], matrix.column[staying], matrix.coefficient[staying])]
         constants, height = [reduction.constant], matrix.height
-        for _, block, rows, objectives in instance.objectives:
-            row, column = objectives.entry_rows(), instance.columns.of(objectives).astype(np.intp)
+        for _, block, rows, objectives in generated.objectives:
+            row, column = objectives.entry_rows(), generated.columns.of(objectives).astype(np.intp)
             free = reduction.free[column]
             parts.append((row[free] + height, column[free], objectives.coefficient[free]))
             fixed_terms = objectives.coefficient[~free] * reduction.bounds.lower[column[~free]]
@@ -48,23 +48,23 @@ class Remainder:
         self.constant = np.concatenate(constants)
         self.rows: Mask = np.concatenate([reduction.kept, np.ones(height - matrix.height, np.bool_)])
         self.defining_row = np.full(matrix.width, -1)
-        special = _special_columns(instance)
+        special = _special_columns(generated)
         if substitute:
-            self._substitute(instance, reduction, special)
+            self._substitute(generated, reduction, special)
         self.columns: Mask = special & reduction.free
         self.columns[self.column] = True
         self.row_lower = reduction.row_lower - self.constant[: matrix.height]
         self.row_upper = reduction.row_upper - self.constant[: matrix.height]
 
-    def _substitute(self, instance: Instance, reduction: Reduction, special: Mask) -> None:
+    def _substitute(self, generated: GeneratedProblem, reduction: Reduction, special: Mask) -> None:
         """Option substout: an equation `variable = ...` defines a variable that is otherwise unrestricted."""
-        bounds, linear = reduction.bounds, instance.linear_rows()
-        eligible = np.isinf(bounds.weak_lower) & np.isinf(bounds.weak_upper) & ~instance.problem.integer & ~special
+        bounds, linear = reduction.bounds, generated.linear_rows()
+        eligible = np.isinf(bounds.weak_lower) & np.isinf(bounds.weak_upper) & ~generated.problem.integer & ~special
         forms: list[Form] = [{_CONSTANT: constant} for constant in self.constant.tolist()]
         for row, column, weight in zip(self.row.tolist(), self.column.tolist(), self.coefficient.tolist(), strict=True):
             forms[row][column] = weight
         definitions: dict[int, Form] = {}
-        for row, column in _equations(instance):
+        for row, column in _equations(generated):
             if eligible[column] and self.rows[row] and linear[row] and column in forms[row]:
                 eligible[[used for used in forms[row] if used != _CONSTANT]] = False
                 form, forms[row] = _expanded(forms[row], definitions), {_CONSTANT: forms[row][_CONSTANT]}
@@ -87,10 +87,10 @@ def _expanded(form: Form, definitions: dict[int, Form]) -> Form:
     return total
 
 
-def _equations(instance: Instance) -> Iterator[tuple[int, int]]:
+def _equations(generated: GeneratedProblem) -> Iterator[tuple[int, int]]:
     """Each row that is written as `variable = ...`, and that variable's column."""
-    places = placements(instance)
-    for entity, _, rows, _ in instance.constraints:
+    places = placements(generated)
+    for entity, _, rows, _ in generated.constraints:
         left = entity.body.args[0] if entity.body and entity.body.op == "=" else None
         if left and left.op == "ref" and isinstance(left.entity, Variable) and left.entity in places:
             frame = entity.frame().select(rows)
@@ -102,13 +102,13 @@ def _equations(instance: Instance) -> Iterator[tuple[int, int]]:
             yield from ((row, column) for row, column in numbered if column >= 0)
 
 
-def _special_columns(instance: Instance) -> Mask:
+def _special_columns(generated: GeneratedProblem) -> Mask:
     """Those in piecewise-linear terms, logical constraints and sets, of which the matrix says nothing."""
-    special = np.zeros(instance.columns.size, np.bool_)
-    for chunk in (*instance.constraints, *instance.objectives):
+    special = np.zeros(generated.columns.size, np.bool_)
+    for chunk in (*generated.constraints, *generated.objectives):
         for matrix in chunk.matrices()[1:]:
-            special[instance.columns.of(matrix)] = True
-    for variable, members, here in instance.columns.segments:
+            special[generated.columns.of(matrix)] = True
+    for variable, members, here in generated.columns.segments:
         if variable.allowed:
             special[here] = True
         elif variable.has("sosno"):

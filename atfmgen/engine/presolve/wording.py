@@ -3,21 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from atfmgen.engine.entities.variables import Variable
 from atfmgen.engine.faults import EvaluationError
 from atfmgen.engine.formats import rounded_text
-from atfmgen.engine.instance.assembly import Instance
+from atfmgen.engine.generation.assembly import GeneratedProblem
 from atfmgen.engine.options import number_option
 from atfmgen.engine.presolve.findings import Conflict
+from atfmgen.engine.presolve.presolved import Presolved
 from atfmgen.engine.presolve.remainder import placements
 from atfmgen.engine.store.symbols import subscripted
-
-if TYPE_CHECKING:
-    from atfmgen.engine.presolve.presolved import Presolved
 
 _HINT_FACTOR = 1.2
 
@@ -30,8 +27,8 @@ def _counted(count: int, noun: str) -> str:
     return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
 
 
-def name_of(instance: Instance, number: int, of_column: bool) -> str:
-    for entity, (members, here) in placements(instance).items():
+def name_of(generated: GeneratedProblem, number: int, of_column: bool) -> str:
+    for entity, (members, here) in placements(generated).items():
         if isinstance(entity, Variable) == of_column and here.start <= number < here.stop:
             return subscripted(entity.name, entity.members().row(int(members[number - here.start])))
     raise IndexError(number)
@@ -42,16 +39,16 @@ def inconsistent(subject: str, lower: float, upper: float) -> str:
     return f"inconsistent bounds for {subject}:\n\t{bounds};\n\tdifference = {_short(lower - upper)}\n"
 
 
-def _conflict(instance: Instance, conflict: Conflict) -> str:
+def _conflict(generated: GeneratedProblem, conflict: Conflict) -> str:
     kind, number, lower, upper = conflict
-    name, low, high = name_of(instance, number, kind in ("declared", "deduced")), _short(lower), _short(upper)
+    name, low, high = name_of(generated, number, kind in ("declared", "deduced")), _short(lower), _short(upper)
     if kind in ("declared", "crossed row"):
         return inconsistent(f"var {name}" if kind == "declared" else f"constraint {name}", lower, upper)
     if kind == "deduced":
         difference = f";\n\tdifference = {_short(lower - upper)}" if low == high else ""
         return f"presolve, variable {name}:\n\timpossible deduced bounds: lower = {low}, upper = {high}{difference}\n"
     if kind == "empty row":
-        start = instance.problem.row_start
+        start = generated.problem.row_start
         if start[number] == start[number + 1]:
             cause = f"no variables, but lower bound = {low}, upper = {high}"
         else:
@@ -75,8 +72,8 @@ def message_limit(options: Mapping[str, str]) -> int:
     return int(min(max(number_option(options, "presolve_warnings"), 0), 1e9))
 
 
-def infeasibilities(instance: Instance, conflicts: Sequence[Conflict], options: Mapping[str, str]) -> str:
-    text = limited([_conflict(instance, conflict) for conflict in conflicts[: message_limit(options)]], len(conflicts))
+def infeasibilities(generated: GeneratedProblem, conflicts: Sequence[Conflict], options: Mapping[str, str]) -> str:
+    text = limited([_conflict(generated, conflict) for conflict in conflicts[: message_limit(options)]], len(conflicts))
     gaps = (max(lower, -upper) if kind == "empty row" else lower - upper for kind, _, lower, upper in conflicts)
     widest = max(gaps)
     if widest <= number_option(options, "presolve_epsmax"):

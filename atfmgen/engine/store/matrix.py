@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,15 +11,30 @@ from numpy.typing import NDArray
 from atfmgen.engine.store.symbols import Column, Rows
 from atfmgen.engine.store.table import spread
 
-if TYPE_CHECKING:
-    from atfmgen.engine.entities.variables import Variable
-    from atfmgen.engine.evaluate.linear import Part
+
+class MatrixVariable(Protocol):
+    """What a matrix needs of a variable."""
+
+    serial: int  # its place among the declarations
+
+    def size(self) -> int: ...
+
+    def at(self, suffix: str, rows: Rows) -> Column: ...
+
+
+class Part(NamedTuple):
+    """Entries on one variable, before they are sorted into a matrix."""
+
+    variable: MatrixVariable
+    rows: Rows
+    members: Rows
+    coefficients: Column | float
 
 
 class Matrix(NamedTuple):
     """Entry k is `coefficient[k]` on the member `member[k]` of `variables[slot[k]]`."""
 
-    variables: Sequence[Variable]
+    variables: Sequence[MatrixVariable]
     row_start: Rows
     slot: NDArray[np.int32]
     member: NDArray[np.int32]
@@ -33,9 +48,12 @@ class Matrix(NamedTuple):
         member_bits = max((variable.size() for variable in variables), default=0).bit_length()
         row_shift = member_bits + (max(len(variables), 1) - 1).bit_length()
         total = sum(len(part.rows) for part in parts)
-        keys, coefficient, end = np.empty(total, np.int64), np.empty(total), 0
+        keys = np.empty(total, np.int64)
+        coefficient = np.empty(total)
+        start = 0
         for part in parts:
-            here = slice(end, end := end + len(part.rows))
+            here = slice(start, start + len(part.rows))
+            start = here.stop
             np.left_shift(part.rows, row_shift, out=keys[here])
             keys[here] += part.members
             if slots[part.variable]:

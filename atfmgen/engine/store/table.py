@@ -104,7 +104,7 @@ class Table:
         return Table.stacked([self, new], dimension)
 
 
-class Family:
+class SetCollection:
     """An indexed collection of sets as one table: subscripts, then members, set after set."""
 
     def __init__(self, keys: Table, count: Rows, members: Table) -> None:

@@ -9,7 +9,8 @@ import random
 import numpy as np
 import pytest
 
-from atfmgen.engine.evaluate import iteration, linear, query
+from atfmgen.engine.evaluate import linear
+from atfmgen.engine.evaluate.indexing import iteration, query
 from atfmgen.engine.store import table
 
 MODEL = """

@@ -1,0 +1,1 @@
+"""The names that every model has without declaring them."""

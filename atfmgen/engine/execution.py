@@ -1,0 +1,85 @@
+"""Compile a statement and run it, and decide what follows an error."""
+
+from __future__ import annotations
+
+from atfmgen.engine.commands.registry import compiler_for
+from atfmgen.engine.entities.model import Model
+from atfmgen.engine.failures import Failures
+from atfmgen.engine.faults import InvalidSubscripts
+from atfmgen.engine.script.context import Action, Context, barred
+from atfmgen.engine.syntax.tree import Tree
+from atfmgen.errors import AtfmgenError
+
+# These complete once invalid subscripts are discarded. A solve does not, since the problem is not the one written.
+_COMPLETE_ANYWAY = frozenset({"display", "regular_display", "csvdisplay", "print", "printf", "let", "expand"})
+
+
+class Executor:
+    """The commands' `Execution`."""
+
+    def __init__(self, failures: Failures) -> None:
+        self.failures = failures
+        self.tracing = False
+        self.solves = True
+        self._allowed: frozenset[str] | None = None
+
+    def restrict_to(self, kinds: frozenset[str]) -> None:
+        """From now on, refuse other kinds of statement, and whatever writes a file or runs a program."""
+        self._allowed = kinds
+
+    @property
+    def is_restricted(self) -> bool:
+        return self._allowed is not None
+
+    def compiled(self, context: Context, tree: Tree) -> Action:
+        if self._allowed is not None and tree.kind not in self._allowed:
+            raise barred(tree)
+        return compiler_for(tree.kind)(context, tree)
+
+    def deferred(self, context: Context, tree: Tree) -> Action:
+        workspace = context.workspace
+        action: Action | None = None
+        revision = -1
+
+        def run() -> None:
+            nonlocal action, revision
+            try:
+                if action is None or revision != workspace.revision:
+                    action = self.compiled(context, tree)
+                    revision = workspace.revision
+                if self.tracing:
+                    context.console.write("trace", _trace_line(tree))
+                action()
+            except AtfmgenError as error:
+                error.place = error.place or tree.place
+                if isinstance(error, InvalidSubscripts):
+                    error.discard_once()
+                    if tree.kind in ("solve", "write"):
+                        _discard_the_rest(workspace.model, error)
+                if not self.failures.survive(error, workspace.options):
+                    raise
+                if isinstance(error, InvalidSubscripts) and tree.kind in _COMPLETE_ANYWAY:
+                    run()
+
+        return run
+
+
+def _trace_line(tree: Tree) -> str:
+    first_word = tree.written.split(None, 1)[0].rstrip(";")
+    return f"{first_word} {tree.place}\n"
+
+
+def _discard_the_rest(model: Model, first: AtfmgenError) -> None:
+    """One solve finds all invalid subscripts that its problem meets, so that the next one can be made."""
+    from atfmgen.engine.solving.tolerances import assemble
+
+    first.remedy += " The problem was not solved; a second solve would go without those values."
+    while True:
+        try:
+            assemble(model)
+            return
+        except InvalidSubscripts as error:
+            error.discard_once()
+            first.message += f" Also {error.message}"
+        except AtfmgenError:
+            return

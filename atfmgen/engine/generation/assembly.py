@@ -1,0 +1,182 @@
+"""Join the blocks of a problem's rows into one matrix, with a column for each variable that they use."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from operator import attrgetter
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from atfmgen.engine.entities.model import Model
+from atfmgen.engine.entities.rows import Block, Constraint, Objective, RowEntity
+from atfmgen.engine.entities.variables import Variable, variables_of
+from atfmgen.engine.generation.bounds import column_bounds
+from atfmgen.engine.options import number_option
+from atfmgen.engine.solvers.interface import LinearProblem
+from atfmgen.engine.store.matrix import Matrix
+from atfmgen.engine.store.symbols import Column, Mask, Rows, subscripted
+
+
+class Chunk(NamedTuple):
+    """The members of a constraint or objective that are in the problem."""
+
+    entity: RowEntity
+    block: Block
+    rows: Rows
+    matrix: Matrix
+
+    def matrices(self) -> list[Matrix]:
+        special = [matrix for indicator in self.block.indicators for matrix in (indicator.switch, indicator.matrix)]
+        return [self.matrix, *special, *(pieces.operand for pieces in self.block.piecewise)]
+
+
+class Segment(NamedTuple):
+    """The columns of one variable."""
+
+    variable: Variable
+    members: Rows
+    columns: slice
+
+
+class Columns:
+    """Numbers the variables that some matrices use, in the order of their declarations."""
+
+    def __init__(self, matrices: Sequence[Matrix], whole: Sequence[Variable] = ()) -> None:
+        variables = sorted(
+            {v for matrix in matrices for v in variables_of(matrix)}.union(whole), key=attrgetter("serial")
+        )
+        self._offsets, total = {}, 0
+        for variable in variables:
+            self._offsets[variable] = total
+            total += variable.size()
+        used = np.zeros(total, np.bool_)
+        self._known = {id(matrix): self._spread(matrix) for matrix in matrices}
+        for positions in self._known.values():
+            used[positions] = True
+        for variable in whole:
+            used[self._offsets[variable] :][: variable.size()] = True
+        self._used = used.nonzero()[0]
+        self.size = len(self._used)
+        self._numbers: NDArray[np.int32] | None = None
+        if self.size < total:
+            self._numbers = np.empty(total, np.int32)
+            self._numbers[self._used] = np.arange(self.size)
+        cuts = self._used.searchsorted([*self._offsets.values(), total]).tolist()
+        self.segments = [
+            Segment(variable, self._used[start:stop] - offset, slice(start, stop))
+            for (variable, offset), start, stop in zip(self._offsets.items(), cuts, cuts[1:], strict=False)
+        ]
+
+    def _spread(self, matrix: Matrix) -> NDArray[np.int32]:
+        offsets = np.array([self._offsets[variable] for variable in variables_of(matrix)], np.int32)
+        return matrix.member + (offsets if len(offsets) == 1 else offsets[matrix.slot])
+
+    def of(self, matrix: Matrix) -> NDArray[np.int32]:
+        """The column of each entry of one of the matrices."""
+        positions = self._known[id(matrix)]
+        return positions if self._numbers is None else self._numbers[positions]
+
+
+class GeneratedProblem(NamedTuple):
+    """The arrays that a solver gets, and which members their rows and columns stand for."""
+
+    problem: LinearProblem
+    columns: Columns
+    constraints: list[Chunk]
+    objectives: list[Chunk]  # the first row of the first is optimised
+    fixed: Mask  # the columns that `fix` or the problem's declaration holds at their values
+
+    def linear_rows(self) -> Mask:
+        """The rows that the matrix holds in full: those without a piecewise-linear term or a logical operator."""
+        linear, start = np.ones(len(self.problem.row_lower), np.bool_), 0
+        for _, block, rows, _ in self.constraints:
+            here = linear[start : start + len(rows)]
+            for pieces in block.piecewise:
+                here &= ~np.isin(rows, pieces.rows)
+            if block.indicators:
+                here[:] = False
+            start += len(rows)
+        return linear
+
+    def column_suffix(self, suffix: str) -> Column:
+        parts = [variable.given(suffix, members) for variable, members, _ in self.columns.segments]
+        return np.concatenate([np.zeros(0), *parts])
+
+    def row_suffix(self, suffix: str) -> Column:
+        parts = [chunk.entity.given(suffix, chunk.rows) for chunk in self.constraints]
+        return np.concatenate([np.zeros(0), *parts])
+
+    def column_names(self) -> Iterator[str]:
+        for variable, members, _ in self.columns.segments:
+            yield from (subscripted(variable.name, key) for key in variable.members().take(members).rows)
+
+    def row_names(self) -> Iterator[str]:
+        for entity, _, rows, _ in self.constraints:
+            yield from (subscripted(entity.name, key) for key in entity.members().take(rows).rows)
+
+
+def as_declared(model: Model, all_objectives: bool) -> GeneratedProblem:
+    constraints = list(chunks_of(model, Constraint))
+    objectives = list(chunks_of(model, Objective)) if all_objectives else _first_objective(model)
+    in_sets = [variable for variable in model.all(Variable) if variable.has("sosno") or variable.allowed]
+    columns = Columns([matrix for chunk in constraints + objectives for matrix in chunk.matrices()], in_sets)
+
+    cost, offset, maximize = np.zeros(columns.size), 0.0, False
+    if objectives:
+        entity, block, rows, matrix = objectives[0]
+        first = slice(0, matrix.row_start[1])
+        cost[columns.of(matrix)[first]] = matrix.coefficient[first]
+        offset, maximize = float(block.constant[rows[0]]), isinstance(entity, Objective) and entity.maximize
+
+    starts, entries = [np.zeros(1, np.int64)], 0
+    for chunk in constraints:
+        starts.append(chunk.matrix.row_start[1:] + entries)
+        entries += len(chunk.matrix.coefficient)
+    lower, upper, integer, fixed, guess = _column_data(model, columns)
+    problem = LinearProblem(
+        maximize,
+        cost,
+        offset,
+        lower,
+        upper,
+        integer,
+        np.concatenate(starts),
+        np.concatenate([columns.of(chunk.matrix) for chunk in constraints] or [np.zeros(0, np.int32)]),
+        np.concatenate([chunk.matrix.coefficient for chunk in constraints] or [np.zeros(0)]),
+        np.concatenate([chunk.block.lower[chunk.rows] for chunk in constraints] or [np.zeros(0)]),
+        np.concatenate([chunk.block.upper[chunk.rows] for chunk in constraints] or [np.zeros(0)]),
+        guess,
+    )
+    return GeneratedProblem(problem, columns, constraints, objectives, fixed)
+
+
+def chunks_of(model: Model, kind: type[RowEntity]) -> Iterator[Chunk]:
+    for entity in model.problem.candidates(model.all(kind)):
+        active = model.problem.active(entity)
+        if active is False or not (entity.size() if active is True else len(active)):
+            continue
+        block = entity.block.get()
+        if active is True:
+            yield Chunk(entity, block, np.arange(block.matrix.size), block.matrix)
+        else:
+            yield Chunk(entity, block, active, block.matrix.take(active))
+
+
+def _first_objective(model: Model) -> list[Chunk]:
+    for entity, block, rows, matrix in chunks_of(model, Objective):
+        return [Chunk(entity, block, rows[:1], matrix if len(rows) == 1 else block.matrix.take(rows[:1]))]
+    return []
+
+
+def _column_data(model: Model, columns: Columns) -> tuple[Column, Column, Mask, Mask, Column | None]:
+    restart = number_option(model.problem.options, "reset_initial_guesses")
+    lower, upper = np.empty(columns.size), np.empty(columns.size)
+    integer, fixed = np.empty(columns.size, np.bool_), np.empty(columns.size, np.bool_)
+    guess = np.zeros(columns.size) if any(segment.variable.has("val") for segment in columns.segments) else None
+    for variable, members, here in columns.segments:
+        lower[here], upper[here], integer[here], fixed[here] = column_bounds(model.problem, variable, members)
+        if guess is not None:
+            guess[here] = variable.at("init0", members) if restart else variable.given("val", members)
+    return lower, upper, integer, fixed, guess

@@ -1,1 +1,0 @@
-"""Named problems, and their way to a solver and back."""

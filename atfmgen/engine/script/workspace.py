@@ -1,0 +1,79 @@
+"""What a script has declared, set and solved."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from atfmgen.engine.built_ins.names import install
+from atfmgen.engine.console import Console
+from atfmgen.engine.data.scanner import Vocabulary
+from atfmgen.engine.entities.model import Model
+from atfmgen.engine.options import initial_options
+from atfmgen.engine.solving.view import SolverView
+from atfmgen.engine.status import Status
+from atfmgen.errors import AtfmgenError
+
+if TYPE_CHECKING:  # slow to import, and many scripts need neither
+    from random import Random
+
+    from atfmgen.engine.solvers.pool import SolverPool
+
+
+class Workspace:
+    """It is also the binder's `Scope`."""
+
+    def __init__(self, console: Console, solver_log: Callable[[str], None]) -> None:
+        self._console = console
+        self._solver_log = solver_log
+        self._solvers: SolverPool | None = None
+        self.initial_options = initial_options()
+        self.status = Status()
+        self.revision = 0  # counts the changes that outdate compiled commands
+        self._start_model(dict(self.initial_options))
+
+    def _start_model(self, options: dict[str, str]) -> None:
+        self.vocabulary = Vocabulary()
+        self.model = Model(options, self._console.warn)
+        self.view = SolverView(self.model)
+        install(self.model, self.view, self.status)
+
+    def reset(self) -> None:
+        """Forget the model and its data. The options stay."""
+        for entity in self.model.entities.values():
+            entity.close()
+        self.status.reset()
+        self._start_model(self.options)
+        self.outdate_commands()
+        if self._solvers is not None:
+            self._solvers.clear()
+
+    def outdate_commands(self) -> None:
+        """After a change of declarations, each command is compiled again when it is next reached."""
+        self.revision += 1
+
+    @property
+    def options(self) -> dict[str, str]:
+        """Those of the current problem."""
+        return self.model.problem.options
+
+    @cached_property
+    def random(self) -> Random:
+        from random import Random
+
+        return Random(1)
+
+    @property
+    def solvers(self) -> SolverPool:
+        if self._solvers is None:
+            from atfmgen.engine.solvers.pool import SolverPool
+
+            self._solvers = SolverPool(self._notice, self._solver_log)
+        return self._solvers
+
+    def caution(self, error: AtfmgenError) -> None:
+        self._console.caution(error)
+
+    def _notice(self, text: str) -> None:
+        self._console.warn(AtfmgenError(text))

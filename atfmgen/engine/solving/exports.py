@@ -1,0 +1,98 @@
+"""Files that describe the problem or its solution, under the model's names."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from atfmgen.engine.generation.aims import Aim
+from atfmgen.engine.generation.assembly import GeneratedProblem
+from atfmgen.engine.paths import cannot_write
+from atfmgen.engine.solvers.interface import LinearProblem, Outcome, SolverOptionError
+from atfmgen.engine.solvers.mps import basis_lines, legal_names, write_mps
+from atfmgen.engine.solvers.ranges import basis_of
+from atfmgen.engine.solvers.settings import Settings
+from atfmgen.text.literals import number_text
+
+
+class Export(NamedTuple):
+    problem: LinearProblem
+    rows: list[str]  # and then the objective's name, if there is one
+    columns: list[str]
+
+    @classmethod
+    def of(cls, generated: GeneratedProblem, problem: LinearProblem, aims: Sequence[Aim]) -> Export:
+        rows, columns = list(generated.row_names()), list(generated.column_names())
+        # Piecewise-linear and logical terms add rows and columns that have no name in the model.
+        rows += [f"_row{number}" for number in range(len(rows), len(problem.row_lower))]
+        columns += [f"_column{number}" for number in range(len(columns), len(problem.cost))]
+        return cls(problem, rows + [aim.name for aim in aims[:1]], columns)
+
+    def write_mps(self, path: str) -> None:
+        try:
+            with open(path, "w", encoding="utf-8") as file:
+                write_mps(self.problem, file, os.path.splitext(os.path.basename(path))[0], self.rows, self.columns)
+        except (OSError, ValueError) as error:
+            raise cannot_write(path, error) from None
+
+    def write_problem(self, settings: Settings) -> None:
+        """What writeprob asks for. As in the drivers, a name that ends in .sol or .bas waits for the solution."""
+        for path in settings.problem_files:
+            ending = os.path.splitext(path)[1].lower()
+            if ending == ".mps":
+                self.write_mps(path)
+            elif ending == ".lp":
+                self._write_lp(path)
+            elif ending not in (".sol", ".bas"):
+                message = f'writing "{path}" is not supported: the name does not end in a format of this engine.'
+                raise SolverOptionError(message, remedy="End it in .mps, .lp, .sol or .bas.")
+
+    def results(self, settings: Settings, outcome: Outcome, xml: bool) -> Iterator[tuple[str, Iterable[str] | None]]:
+        """The path and lines of each file that is asked for; None where the solve gave nothing to write."""
+        late = [path for path in settings.problem_files if path.lower().endswith((".sol", ".bas"))]
+        for path in [*settings.basis_files, *settings.solution_files, *late]:
+            if outcome.values is None:
+                yield path, None
+            elif path not in settings.basis_files and not path.lower().endswith(".bas"):
+                yield path, self._solution_xml(outcome) if xml else self._solution_text(outcome)
+            elif outcome.basic is None:
+                yield path, None
+            else:
+                yield path, basis_lines(basis_of(self.problem, outcome.values, outcome.basic), self.rows, self.columns)
+
+    def _write_lp(self, path: str) -> None:
+        from atfmgen.engine.solvers.highs_calls import write_lp
+
+        def spelled(names: list[str]) -> list[str]:
+            rounded = [name.replace("[", "(").replace("]", ")").replace("'", "") for name in names]
+            return legal_names([re.sub(r"[^\w(),.]", "_", name) for name in rounded])
+
+        write_lines(path, [])  # HiGHS would not say why it cannot
+        if not write_lp(self.problem, path, spelled(self.rows[: len(self.problem.row_lower)]), spelled(self.columns)):
+            raise SolverOptionError(f'the problem cannot be written as "{path}".', remedy="Try a name ending in .mps.")
+
+    def _solution_text(self, outcome: Outcome) -> Iterator[str]:
+        assert outcome.values is not None
+        yield f"# Objective value = {number_text(self.problem.objective(outcome.values))}"
+        for name, value in zip(legal_names(self.columns), outcome.values.tolist(), strict=True):
+            yield f"{name} {number_text(value)}"
+
+    def _solution_xml(self, outcome: Outcome) -> Iterator[str]:
+        from xml.sax.saxutils import quoteattr
+
+        assert outcome.values is not None
+        yield '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n<CPLEXSolution version="1.2">'
+        yield f' <header objectiveValue="{number_text(self.problem.objective(outcome.values))}"/>\n <variables>'
+        for index, (name, value) in enumerate(zip(legal_names(self.columns), outcome.values.tolist(), strict=True)):
+            yield f'  <variable name={quoteattr(name)} index="{index}" value="{number_text(value)}"/>'
+        yield " </variables>\n</CPLEXSolution>"
+
+
+def write_lines(path: str, lines: Iterable[str]) -> None:
+    try:
+        with open(path, "w", encoding="utf-8") as file:
+            file.writelines(line + "\n" for line in lines)
+    except (OSError, ValueError) as error:
+        raise cannot_write(path, error) from None

@@ -1,0 +1,185 @@
+"""The `solve` command's work: assemble, call the solver, and take its answer back into the model."""
+
+from __future__ import annotations
+
+import time
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from atfmgen.engine.entities.changes import ANYTHING
+from atfmgen.engine.entities.rows import Objective
+from atfmgen.engine.entities.variables import Variable
+from atfmgen.engine.generation.aims import Aim, ObjectiveRow
+from atfmgen.engine.generation.assembly import chunks_of
+from atfmgen.engine.generation.special import Rewriting
+from atfmgen.engine.options import number_option
+from atfmgen.engine.solvers import backend
+from atfmgen.engine.solvers.combinations import require_possible
+from atfmgen.engine.solvers.interface import Interrupted, Outcome, Returned
+from atfmgen.engine.solvers.pool import SolverPool
+from atfmgen.engine.solvers.ranked import Goal
+from atfmgen.engine.solvers.report import extended
+from atfmgen.engine.solvers.search import Search
+from atfmgen.engine.solvers.task import Task
+from atfmgen.engine.solving import results
+from atfmgen.engine.solving.basis import starting_basis
+from atfmgen.engine.solving.context import SolveContext
+from atfmgen.engine.solving.objectives import aimed, is_ranked, ranked_goals
+from atfmgen.engine.solving.values import after_solver, before_solver
+from atfmgen.errors import InputError
+
+if TYPE_CHECKING:
+    from atfmgen.engine.solving.exports import Export
+
+_NOT_SOLVED = -1
+
+
+class Solve:
+    """One solve of the current problem."""
+
+    def __init__(self, context: SolveContext, pool: SolverPool) -> None:
+        self._began = time.perf_counter()
+        self._context, self._model, self._pool = context, context.model, pool
+        self._request = self._pool.request(context.options)
+        self._settings = settings = self._request.settings
+        self._generated, self._aims = aimed(self._model, settings)
+        self._goals: list[Goal] | None = None if self._aims else []
+        aims = self._aims
+        if aims and is_ranked(settings):
+            self._goals = ranked_goals(self._model, aims, self._request, self._pool.notice)
+            senses = [aims[0].maximize == (goal.weight >= 0) for goal in self._goals]
+            aims = [aim._replace(maximize=sense) for aim, sense in zip(aims, senses, strict=True)]
+        rewriting = Rewriting(self._generated, self._model, aims, bool(settings.ordered_sets))
+        self._problem = rewriting.problem.relaxed() if settings.relax else rewriting.problem
+        self._rewritten = rewriting.changed
+        if self._goals:
+            costs = rewriting.costs()
+            self._goals = [goal._replace(cost=cost) for goal, cost in zip(self._goals, costs, strict=True)]
+            if len(costs) == 1 and self._goals[0].weight == 1 and not self._goals[0].settings:
+                self._goals = None
+        require_possible(settings, self._problem, bool(self._goals), self._rewritten)
+        self._declarations: list[str] = []
+
+    def run(self) -> Outcome:
+        settings = self._settings
+        export = None
+        if settings.problem_files or settings.solution_files or settings.basis_files:
+            from atfmgen.engine.solving.exports import Export
+
+            export = Export.of(self._generated, self._problem, self._aims)
+            export.write_problem(settings)
+        if settings.skip:
+            outcome = Outcome(_NOT_SOLVED, "No solve was made, as the solver's options ask.")
+            results.store_result(self._model, self._context.status, self._aims, outcome)
+            ANYTHING.fire()
+            return outcome
+        ready = time.perf_counter()
+        try:
+            with self._context.status.timing("solve"):
+                outcome = self._outcome()
+                if settings.conflict and backend.INFEASIBLE <= outcome.code < backend.UNBOUNDED:
+                    outcome = self._with_conflict(outcome)
+        except Interrupted as interrupted:
+            self._store(interrupted.outcome)
+            raise
+        if settings.timing:
+            outcome = self._with_times(outcome, ready)
+        self._store(outcome)
+        if export:
+            self._write_results(export, outcome)
+        return outcome
+
+    def remarks(self) -> list[str]:
+        """The lines that AMPL itself adds to the solver's message."""
+        lines = ["", *self._declarations] if self._declarations else []
+        count = sum(map(self._model.problem.active_count, self._model.problem.candidates(self._model.all(Objective))))
+        if not self._aims and self._generated.columns.size:
+            lines.append("Objective = find a feasible point.")
+        elif count > 1 and self._generated.columns.size:
+            lines.append(f"Objective = {self._aims[0].name}")
+        return lines
+
+    def _outcome(self) -> Outcome:
+        context, generated = self._context, self._generated
+        settled = before_solver(context, generated)
+        if settled is not None:
+            return settled
+        try:
+            outcome = self._pool.carry_out(self._request, self._task())
+        except Interrupted as interrupted:
+            raise Interrupted(after_solver(context, generated, interrupted.outcome)) from None
+        if outcome.code == backend.OPTIMAL and not generated.columns.size and not self._model.all(Variable):
+            chunks = chunks_of(self._model, Objective)  # then AMPL counts every objective as solved
+            self._aims = [Aim(chunk, position, False) for chunk in chunks for position in range(len(chunk.rows))]
+            return outcome._replace(message="No variables declared.")
+        return after_solver(context, generated, outcome)
+
+    def _task(self) -> Task:
+        options, settings, problem = self._context.options, self._settings, self._problem
+        warm = settings.basis & 1 and number_option(options, "send_statuses")
+        warm = warm and int(number_option(options, "send_suffixes")) & 1
+        if warm and not self._rewritten and not np.count_nonzero(problem.integer):
+            basis = starting_basis(self._generated, only_if_changed=self._request.solver in ("highs", "scip"))
+            if basis is not None:
+                problem = problem._replace(basis=basis)
+        penalties = None
+        if settings.relaxation or settings.repair:
+            from atfmgen.engine.solving import sent
+
+            penalties = sent.penalties(self._model, self._generated, settings)
+        slot = self._model.problem.declared_by.name if warm else None
+        endless = 1e100 if self._request.driver.family == "gurobi" else 1e20
+        return Task(problem, slot, options.get("objective_precision", "10"), self._goals, penalties, endless)
+
+    def _with_conflict(self, outcome: Outcome) -> Outcome:
+        from atfmgen.engine.solvers.conflicts import find_conflict
+        from atfmgen.engine.solving import sent
+
+        generated = self._generated
+        if self._settings.relax:
+            generated = generated._replace(problem=generated.problem.relaxed())
+        candidates = sent.candidates(self._model, generated, self._settings, self._rewritten)
+        sided = self._request.driver.family != "gurobi"
+
+        def work(search: Search) -> Outcome:
+            suffix, line = find_conflict(search, generated.problem, candidates, sided)
+            return extended(outcome, [line], [suffix])
+
+        return self._pool.run(self._request, self._problem, work)
+
+    def _with_times(self, outcome: Outcome, ready: float) -> Outcome:
+        setup, solver = ready - self._began, time.perf_counter() - ready
+        times = {"time": setup + solver, "time_setup": setup, "time_solver": solver}
+        if self._settings.timing > 1:  # no file passes between the engine and its solvers
+            times |= {"time_read": 0.0, "time_conversion": setup, "time_output": 0.0}
+        lines = [f"Setup time = {setup:.6f}s", f"Solver time = {solver:.6f}s", f"Total time = {setup + solver:.6f}s"]
+        return extended(outcome, lines, [Returned(name, whole=seconds) for name, seconds in times.items()])
+
+    def _store(self, outcome: Outcome) -> None:
+        model, generated, aims, settings = self._model, self._generated, self._aims, self._settings
+        view = self._context.view
+        view.maximized = generated.problem.maximize
+        view.objective = None
+        if aims and settings.objective_number:
+            view.objective = ObjectiveRow(aims[0].chunk.entity, aims[0].row)
+        results.store_solution(model, generated, self._problem, outcome, settings)
+        self._declarations = results.store_suffixes(model, generated, aims, outcome, settings, self._pool.returned)
+        status = self._context.status
+        results.store_result(model, status, aims, outcome)
+        status["_solver_nvars"] = float(len(generated.problem.cost))
+        status["_solver_ncons"] = float(len(generated.problem.row_lower))
+        ANYTHING.fire()
+
+    def _write_results(self, export: Export, outcome: Outcome) -> None:
+        """The solution is already stored, so a file that cannot be written is no reason to stop."""
+        from atfmgen.engine.solving.exports import write_lines
+
+        for path, lines in export.results(self._settings, outcome, xml=self._request.driver.family == "cplex"):
+            if lines is None:
+                self._pool.notice(f'"{path}" is not written, as the solve gave no such result.')
+                continue
+            try:
+                write_lines(path, lines)
+            except InputError as error:
+                self._context.console.warn(error)
