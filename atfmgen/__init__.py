@@ -3,18 +3,23 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from atfmgen.version import VERSION
+
 if TYPE_CHECKING:
-    from atfmgen.api import generate, solve
+    from atfmgen.api.generating import generate
+    from atfmgen.api.importing import import_file
+    from atfmgen.api.listing import catalogue, example
+    from atfmgen.api.loading import load
+    from atfmgen.api.solving import solve
+    from atfmgen.blueprint.instance import Instance
     from atfmgen.errors import AtfmgenError, InputError
-    from atfmgen.instances import Instance, load
     from atfmgen.notebooks import use_builtin_engine
-    from atfmgen.offerings import catalogue, example, import_file
     from atfmgen.result import Result
-    from atfmgen.runner.engine import Engine
+    from atfmgen.runner.connection import Engine
     from atfmgen.studies.batch import batch
     from atfmgen.studies.report import Report, report
 
-__version__ = "0.1.0"
+__version__ = VERSION
 __all__ = [
     "AtfmgenError",
     "Engine",
@@ -35,13 +40,16 @@ __all__ = [
 
 # Imported on demand, because atfmgen-ampl starts through this package and must start fast.
 _MODULES = {
-    "api": ("generate", "solve"),
+    "api.generating": ("generate",),
+    "api.importing": ("import_file",),
+    "api.listing": ("catalogue", "example"),
+    "api.loading": ("load",),
+    "api.solving": ("solve",),
+    "blueprint.instance": ("Instance",),
     "errors": ("AtfmgenError", "InputError"),
-    "instances": ("Instance", "load"),
     "notebooks": ("use_builtin_engine",),
-    "offerings": ("catalogue", "example", "import_file"),
     "result": ("Result",),
-    "runner.engine": ("Engine",),
+    "runner.connection": ("Engine",),
     "studies.batch": ("batch",),
     "studies.report": ("Report", "report"),
 }

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -86,6 +86,15 @@ class Result:
                 except OSError as error:
                     raise AtfmgenError(f'cannot write "{path}": {error.strerror}.', remedy="Check the path.") from None
         return figure
+
+
+def with_plan(result: Result, records: Mapping[str, list[dict[str, Any]]], draw: Callable[[Figure], None]) -> Result:
+    return replace(result, _records=records, _draw=draw)
+
+
+def records_of(result: Result) -> Mapping[str, list[dict[str, Any]]]:
+    """The rows of `Result.tables`, for callers that must not wait for pandas."""
+    return result._records  # noqa: SLF001
 
 
 def check_plot_path(path: str | os.PathLike[str]) -> None:

@@ -56,7 +56,7 @@ def test_instance_to_data_file_to_instance_changes_nothing(family, described, tm
     for text in [atfmgen.example(family), *texts]:
         instance = described(text)
         atfmgen.generate(instance, tmp_path)
-        assert atfmgen.load(tmp_path / "instance.dat")._data == instance._data
+        assert atfmgen.load(tmp_path / "instance.dat") == instance
 
 
 @pytest.mark.parametrize("family", FAMILIES)
@@ -69,7 +69,7 @@ def test_names_stay_text_through_data_file_solver_and_plot(family, described, en
             re.sub(rf"\b{RENAMED[family]}\b", lambda _, quoted=quoted: quoted, atfmgen.example(family))
         )
         atfmgen.generate(instance, tmp_path)
-        assert atfmgen.load(tmp_path / "instance.dat")._data == instance._data, name
+        assert atfmgen.load(tmp_path / "instance.dat") == instance, name
         if number % 6 == FAMILIES.index(family):
             result = atfmgen.solve(instance, **route)
             assert result.verified and result.objective == pytest.approx(expected)
@@ -107,7 +107,7 @@ def test_every_reader_takes_files_as_people_save_them(way, described, tmp_path):
     runs = atfmgen.batch(tmp_path / "s.toml", dry_run=True)
     for name in ("case.atfm", "instance.dat", "bs.mod", "bs.run", "s.toml"):
         (tmp_path / name).write_bytes(SAVED[way]((tmp_path / name).read_text(encoding="utf-8")))
-    assert atfmgen.load(tmp_path / "case.atfm")._data == atfmgen.load(tmp_path / "instance.dat")._data == clean._data
+    assert atfmgen.load(tmp_path / "case.atfm") == atfmgen.load(tmp_path / "instance.dat") == clean
     assert len(atfmgen.batch(tmp_path / "s.toml", dry_run=True)) == len(runs)
     subprocess.run([built_in_path(), "bs.run"], cwd=tmp_path, check=True, capture_output=True)
     assert "status solved" in (tmp_path / "bs.txt").read_text(encoding="utf-8")

@@ -11,7 +11,7 @@ from rich.progress import MofNCompleteColumn, Progress
 from rich.table import Table
 from rich.text import Text
 
-from atfmgen.result import Result
+from atfmgen.result import Result, records_of
 
 _ROWS_SHOWN = 10
 
@@ -66,7 +66,7 @@ def print_pairs(pairs: Mapping[str, Any]) -> None:
 
 
 def print_result(result: Result) -> None:
-    check = "verified" if result.verified else "NOT VERIFIED" if result._records else "relaxation" * result.relaxed
+    check = "verified" if result.verified else "NOT VERIFIED" if records_of(result) else "relaxation" * result.relaxed
     engine = {"builtin": "built-in engine", "ampl": "AMPL", None: None}[result.engine]
     facts = {
         "status": ", ".join(filter(None, [result.status, check])),
@@ -85,7 +85,7 @@ def print_result(result: Result) -> None:
         console.print(finding, soft_wrap=True)
     if len(result.findings) > 2 * _ROWS_SHOWN:
         console.print(f"... and {len(result.findings) - 2 * _ROWS_SHOWN} more findings; --json has all.")
-    for name, rows in list(result._records.items())[:2]:
+    for name, rows in list(records_of(result).items())[:2]:
         if rows:
             console.print(
                 f"\n{name}" + (f" ({_ROWS_SHOWN} of {len(rows)}; --out saves all)" * (len(rows) > _ROWS_SHOWN))

@@ -50,10 +50,13 @@ def report(
     force: Force = False,
 ) -> None:
     """Summarise a batch, and write it as CSV, Markdown, LaTeX and HTML."""
+    from atfmgen.studies.report import document_of  # which imports pandas, so other commands must not
+
     found = atfmgen.report(folder, by=by)
     paths = found.write(out or folder / "report", force=force)
-    printing.print_table(found._document.tables[0].header, found._document.tables[0].rows)
-    print(*found._document.notes, *paths, sep="\n")
+    document = document_of(found)
+    printing.print_table(document.tables[0].header, document.tables[0].rows)
+    print(*document.notes, *paths, sep="\n")
     for disagreement in found.disagreements:
         print(f"EXACT RUNS DISAGREE on {disagreement}", file=sys.stderr)
     raise Exit(1 if found.disagreements else 0)

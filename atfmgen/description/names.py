@@ -47,18 +47,18 @@ def written(name: str) -> str:
 class DataWord(Word):
     """A value in a .dat file. Finding its place means scanning the file again, so that waits for an error."""
 
-    _origin: tuple[DataFile, str, tuple[Any, ...]]
+    origin: tuple[DataFile, str, tuple[Any, ...]]
 
     @property
     def place(self) -> Place:
-        data, name, key = self._origin
+        data, name, key = self.origin
         return data.place(name, *key)
 
 
 def data_word(value: float | str, data: DataFile, name: str, *key: Any) -> Word:
     """The value that `name` has at `key` in a .dat file, as text that the shared checks can read."""
     word = DataWord(value if isinstance(value, str) else number_text(value))
-    word._origin = data, name, key
+    word.origin = data, name, key
     return word
 
 

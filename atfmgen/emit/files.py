@@ -5,14 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from atfmgen.blueprint.family import AnyFamily
+from atfmgen.blueprint.formulation import Formulation
 from atfmgen.emit.render import render
 from atfmgen.text.literals import quote
 from atfmgen.text.solver_names import program_name
-
-if TYPE_CHECKING:
-    from atfmgen.families.base import Family, Formulation
 
 DATA_FILE = "instance.dat"
 
@@ -26,7 +25,7 @@ def solver_options(solver: str, options: Mapping[str, Any], seconds: float = mat
 
 
 def model_files(
-    family: Family[Any, Any],
+    family: AnyFamily,
     instance: Any,
     formulations: Sequence[Formulation],
     options: Mapping[str, Any],

@@ -12,8 +12,8 @@ from functools import cache
 from itertools import islice
 from typing import Any, TypeVar
 
+from atfmgen.blueprint.formulation import Covers
 from atfmgen.emit.render import token
-from atfmgen.families.base import Covers
 from atfmgen.result import CutRound
 from atfmgen.runner.job import Job, Solved
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from atfmgen.families.base import Answer, Method
+from atfmgen.blueprint.method import Answer, Method
 from atfmgen.runner.covers import TOLERANCE, tighten
 from atfmgen.runner.job import Job, Solved
 
@@ -37,5 +37,9 @@ def solve_exactly(job: Job[Any]) -> Answer[Any]:
     return Answer(*relaxed) if job.relax or relaxed.objective is None else answer(job, job.solve())
 
 
-EXACT = Method("exact", "the formulation's relaxation and cuts, then its integer program", solve_exactly, relaxes=True)
-INTEGER = Method("integer", "the integer program at once, with no relaxation", lambda job: answer(job, job.solve()))
+EXACT: Method[Job[Any]] = Method(
+    "exact", "the formulation's relaxation and cuts, then its integer program", solve_exactly, relaxes=True
+)
+INTEGER: Method[Job[Any]] = Method(
+    "integer", "the integer program at once, with no relaxation", lambda job: answer(job, job.solve())
+)

@@ -9,19 +9,18 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple
 
+from atfmgen.blueprint.family import Family
+from atfmgen.blueprint.formulation import Formulation
+from atfmgen.blueprint.instance import InstanceT
 from atfmgen.emit.files import DATA_FILE, model_files, solver_options
 from atfmgen.emit.folder import write_atomically
 from atfmgen.errors import AtfmgenError
 from atfmgen.result import CutRound
-from atfmgen.runner.engine import Engine
+from atfmgen.runner.connection import Connection
 from atfmgen.text.literals import quote
 
-if TYPE_CHECKING:
-    from atfmgen.families.base import Family, Formulation
-
-Data = TypeVar("Data")
 _GAP_CLOSED = 1e-6
 
 
@@ -34,17 +33,17 @@ class Solved(NamedTuple):
 
 
 @dataclass
-class Job(Generic[Data]):
+class Job(Generic[InstanceT]):
     """The model is loaded at its first use, so a method that needs none starts no engine."""
 
-    family: Family[Data, Any]
-    instance: Data
+    family: Family[InstanceT, Any, Job[InstanceT]]
+    instance: InstanceT
     formulation: Formulation
     options: Mapping[str, Any]
     relax: bool
     solver: str
     deadline: float  # by time.perf_counter
-    engine: Engine
+    connection: Connection
     scratch: Path
     progress: Callable[[str], None]
     templates: Path | None = None
@@ -78,25 +77,25 @@ class Job(Generic[Data]):
             self.files |= files
         model, data = (quote((self.scratch / name).as_posix()) for name in (f"{formulation.name}.mod", DATA_FILE))
         with self.timed("load"):
-            self.measured["engine"] = self.engine.name
+            self.measured["engine"] = self.connection.name
             self.run(f"reset; reset options; option solver {quote(self.solver)}; model {model}; data {data}; model;")
             self.run("suffix bestbound OUT;")
 
-    def _loaded(self) -> Engine:
+    def _loaded(self) -> Connection:
         if not self.files:
             self.load()
-        return self.engine
+        return self.connection
 
     def run(self, statements: str) -> None:
         """Execute AMPL statements. Whole-family statements are fast; loops over members are not."""
-        self.log.append(self._loaded()._run(statements))
+        self.log.append(self._loaded().run(statements))
 
     def value(self, expression: str) -> Any:
-        return self._loaded()._value(expression)
+        return self._loaded().value(expression)
 
     def rows(self, *expressions: str) -> list[tuple[Any, ...]]:
         """The subscripts and then the values of indexed expressions, such as `{f in FLIGHTS} d[f]`."""
-        return self._loaded()._rows(expressions)
+        return self._loaded().rows(expressions)
 
     def solve(self, relax: bool = False, seconds: float = math.inf, gap: float | None = None) -> Solved:
         """Solve the current problem once. The variables' current values are the solver's start."""
@@ -106,14 +105,14 @@ class Job(Generic[Data]):
         if seconds <= 0:
             return Solved("limit")
         self.progress("solving the relaxation" if relax else "solving")
-        lean = not self.formulation.sub_mips and self.engine.name == "builtin"  # only our engine has this keyword
+        lean = not self.formulation.sub_mips and self.connection.name == "builtin"  # only our engine has this keyword
         settings = solver_options(
             self.solver, options, seconds, ["outlev=1"] * bool(options["log"]) + ["submips=0"] * lean
         )
         with self.timed("compile"):
             unknown = f"let {self.formulation.objective}.bestbound := -Infinity;"  # not every solver returns a bound
             presolve, sizes = "", "_snvars, _sncons"
-            if self.engine.name == "builtin":  # its presolve only informs scripts, so here it would be wasted
+            if self.connection.name == "builtin":  # its presolve only informs scripts, so here it would be wasted
                 presolve, sizes = "option presolve 0;", "_solver_nvars, _solver_ncons"
             self.run(f"option relax_integrality {int(relax)}; {presolve} {settings} {unknown} solve;")
             ((elapsed, code, variables, constraints),) = self.rows(f"_solve_elapsed_time, solve_result_num, {sizes}")

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-from atfmgen.families.base import Formulation
+from atfmgen.blueprint.formulation import Formulation
 from atfmgen.runner.job import Job
 
 _OVERLOAD = Formulation("_overload", "the least excess over the capacities", "cost")

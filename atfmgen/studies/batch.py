@@ -8,10 +8,10 @@ from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from atfmgen.api.loading import PathLike
 from atfmgen.errors import InputError
-from atfmgen.instances import PathLike
 from atfmgen.studies.executors import locally, on_cluster
-from atfmgen.studies.plan import planned_runs
+from atfmgen.studies.expansion import runs_of
 from atfmgen.studies.store import Store
 from atfmgen.studies.studyfile import read_study
 
@@ -37,7 +37,7 @@ def batch(
     if jobs is not None and (jobs < 1 or scheduler):
         raise InputError(f"cannot use {jobs} jobs.", remedy="Give 1 or more; with --scheduler, its workers decide.")
     source = read_study(Path(study))
-    runs, store = planned_runs(source), Store(Path(out)) if out is not None else None
+    runs, store = runs_of(source), Store(Path(out)) if out is not None else None
     rows = {
         run.id: run.summary() | {"state": store.state(run.id) if store else "missing", "ran": False, "message": ""}
         for run in runs

@@ -9,14 +9,15 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from atfmgen.blueprint.formulation import Formulation
+from atfmgen.blueprint.options import SOLVER_OPTIONS
 from atfmgen.emit.csvtext import csv_text
 from atfmgen.emit.files import solver_options
 from atfmgen.emit.folder import write_atomically
 from atfmgen.emit.render import token
 from atfmgen.errors import InputError
-from atfmgen.families.base import SOLVER_OPTIONS, Formulation
 from atfmgen.result import Result
-from atfmgen.runner.engine import Engine
+from atfmgen.runner.connection import Connection
 from atfmgen.runner.job import Job
 from atfmgen.settings import Settings
 from atfmgen.studies.run import Run
@@ -45,7 +46,7 @@ def check_model(texts: Iterable[str], name: str, settings: Iterable[str], option
             raise InputError(f'{name} has no parameter "{key}".', remedy="Settings give values to scalar parameters.")
 
 
-def solve_own(run: Run, folder: Path, out: Path, engine: Engine) -> Result:
+def solve_own(run: Run, folder: Path, out: Path, connection: Connection) -> Result:
     """The relaxation, then the model itself. `folder` stands for the study's own."""
     started, route = time.perf_counter(), run.route
     options = Settings(SOLVER_OPTIONS, {**route.options, "threads": run.limits.threads, "log": 1}, "option").values()
@@ -68,7 +69,7 @@ def solve_own(run: Run, folder: Path, out: Path, engine: Engine) -> Result:
         relax=route.relax,
         solver=route.solver,
         deadline=started + (run.limits.seconds or math.inf),
-        engine=engine,
+        connection=connection,
         scratch=out,
         progress=lambda text: None,
         files={"solve.run": ""},
@@ -92,7 +93,7 @@ def solve_own(run: Run, folder: Path, out: Path, engine: Engine) -> Result:
         formulation=route.formulation,
         method="exact",
         **solved._asdict(),
-        engine=engine.name,
+        engine=connection.name,
         seconds={"total": time.perf_counter() - started, **job.seconds},
         relaxed=route.relax,
         root_status=root.status,

@@ -8,10 +8,10 @@ from pathlib import Path
 
 import pandas as pd
 
+from atfmgen.api.loading import PathLike
 from atfmgen.emit.csvtext import csv_text
 from atfmgen.emit.folder import write_files
 from atfmgen.errors import InputError, suggestion
-from atfmgen.instances import PathLike
 from atfmgen.studies import documents, measures
 from atfmgen.studies.store import Store
 
@@ -37,6 +37,11 @@ class Report:
             for name, frame in frames.items()
         }
         return write_files(Path(out), files | documents.rendered(self._document, measures.profiles(self.runs)), force)
+
+
+def document_of(report: Report) -> documents.Document:
+    """Its wording and formatted tables, which the command line prints."""
+    return report._document  # noqa: SLF001
 
 
 def report(folder: PathLike, *, by: Sequence[str] | None = None) -> Report:

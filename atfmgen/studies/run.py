@@ -77,4 +77,4 @@ class Outcome(NamedTuple):
     failure: str | None = None  # error, hung, memory or crash
     message: str = ""
     files: Mapping[str, bytes] = {}
-    place: Mapping[str, Any] = {}  # the versions and the machine
+    provenance: Mapping[str, Any] = {}  # the versions and the machine

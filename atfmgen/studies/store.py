@@ -64,7 +64,7 @@ class Store:
         record |= {
             "limits": run.limits._asdict(),
             "ended": datetime.now(UTC).isoformat(timespec="seconds"),
-            **outcome.place,
+            **outcome.provenance,
         }
         record |= {"failure": outcome.failure, "message": outcome.message, "result": outcome.result}
         draft = self.folder / "drafts" / uuid.uuid4().hex

@@ -43,7 +43,7 @@ class _Process:
                 self.replies.put(pickle.load(pipe))
         self.replies.put(None)
 
-    def family(self) -> list[psutil.Process]:
+    def _with_children(self) -> list[psutil.Process]:
         try:
             own = psutil.Process(self.popen.pid)
             return [own, *own.children(recursive=True)]
@@ -52,13 +52,13 @@ class _Process:
 
     def megabytes(self) -> float:
         total = 0
-        for process in self.family():
+        for process in self._with_children():
             with suppress(psutil.Error):
                 total += process.memory_info().rss
         return total / 2**20
 
     def kill(self) -> None:
-        for process in self.family() if self.popen.poll() is None else ():
+        for process in self._with_children() if self.popen.poll() is None else ():
             with suppress(psutil.Error):
                 process.kill()
         self.popen.wait()

@@ -13,23 +13,25 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-import atfmgen
+from atfmgen.api.solving import solve
 from atfmgen.emit.folder import write_atomically
 from atfmgen.errors import AtfmgenError
-from atfmgen.runner.engine import Engine, EngineLost
+from atfmgen.result import Result
+from atfmgen.runner.connection import Engine, EngineLost, connection_of
 from atfmgen.studies.own_models import solve_own
 from atfmgen.studies.run import Outcome, Run
+from atfmgen.version import VERSION
 
 
 @cache
-def _place() -> dict[str, Any]:
-    versions = {"atfmgen": atfmgen.__version__, "python": platform.python_version()}
+def _provenance() -> dict[str, Any]:
+    versions = {"atfmgen": VERSION, "python": platform.python_version()}
     versions |= {name: version(name) for name in ("amplpy", "highspy", "numpy")}
     machine = {"host": platform.node(), "system": platform.platform(), "processor": platform.machine()}
     return {"versions": versions, "machine": machine | {"cores": os.cpu_count()}}
 
 
-def _solved(run: Run, out: Path, engine: Engine) -> atfmgen.Result:
+def _solved(run: Run, out: Path, engine: Engine) -> Result:
     files, route = {**run.data.files, **run.models.files}, run.route
     # The study's folder stands deep enough in the copy for paths that begin with "../" to stay inside it.
     folder = out.joinpath("inputs", *["study"] * max(Path(name).parts.count("..") for name in files))
@@ -37,10 +39,10 @@ def _solved(run: Run, out: Path, engine: Engine) -> atfmgen.Result:
         write_atomically(Path(os.path.normpath(folder / name)), text)
     folder.mkdir(parents=True, exist_ok=True)
     if "threads" in route.options or route.own_model:
-        engine._process()  # so that the first run's time does not include it
+        connection_of(engine).start()  # so that the first run's time does not include it
     if route.own_model:
-        return solve_own(run, folder, out, engine)
-    return atfmgen.solve(
+        return solve_own(run, folder, out, connection_of(engine))
+    return solve(
         folder / run.instance,
         formulation=route.formulation,
         method=route.method,
@@ -69,7 +71,9 @@ def perform(run: Run, engine: Engine) -> Outcome:
             engine.close()
             outcome = Outcome(None, "crash", traceback.format_exc())
         kept = (path for path in out.rglob("*") if path.is_file() and path not in _left_out(out))
-        return outcome._replace(files={p.relative_to(out).as_posix(): p.read_bytes() for p in kept}, place=_place())
+        return outcome._replace(
+            files={p.relative_to(out).as_posix(): p.read_bytes() for p in kept}, provenance=_provenance()
+        )
 
 
 def _left_out(out: Path) -> tuple[Path, ...]:

@@ -12,6 +12,7 @@ import pandas as pd
 import pytest
 
 import atfmgen
+from atfmgen.runner.connection import connection_of
 
 FOLDER = sysconfig.get_path("scripts")
 HARD = """
@@ -76,7 +77,7 @@ def test_an_undefined_name_stops_a_script_that_ignores_warnings(ampl):
 
 def test_the_runner_fails_on_an_undefined_name():
     with atfmgen.Engine("builtin") as engine, pytest.raises(atfmgen.AtfmgenError, match="limt is not defined"):
-        engine._run("var x; cap: x <= limt;")
+        connection_of(engine).run("var x; cap: x <= limt;")
 
 
 def test_ampls_own_warnings_are_warnings_and_presolves_findings_are_output(ampl):

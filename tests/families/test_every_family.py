@@ -27,6 +27,13 @@ def test_the_example_is_solved_verified_and_drawn(example, engine, tmp_path):
     assert (tmp_path / "plan.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_an_instance_is_frozen_and_prints_briefly(example, tmp_path):
+    assert isinstance(example, atfmgen.Instance) and repr(example) == "Instance()"
+    assert example == atfmgen.load(tmp_path / "example.atfm") and isinstance(example.sizes, dict)
+    with pytest.raises(AttributeError):
+        example.family = "another"
+
+
 def test_the_emitted_data_and_script_stand_alone(example, engine, tmp_path):
     name = atfmgen.catalogue()[example.family]["default_formulation"]
     optimum = atfmgen.solve(example, formulation=name, engine=engine).objective

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 
+from atfmgen.description.flights import checked_route
 from atfmgen.description.names import Names
-from atfmgen.description.routes import checked_route
 from atfmgen.families.adaptive_capacity.instance import AdaptiveInstance, Airport, Conflict, Flight, Sector
 from atfmgen.settings import Setting, Settings, Word
 from atfmgen.text.limits import GENERATED_ITEMS

@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from atfmgen.blueprint.verdict import Verdict
 from atfmgen.families.adaptive_capacity.instance import AdaptiveInstance, Conflict, Delays
-from atfmgen.families.base import Verdict
 
 
 class Traffic(NamedTuple):

@@ -1,17 +1,16 @@
 """What adaptive-capacity offers to the rest of the package."""
 
+from atfmgen.blueprint.family import Family
 from atfmgen.families.adaptive_capacity import builder, checker, dat, formulations, methods, plot, statements, tables
 from atfmgen.families.adaptive_capacity.instance import AdaptiveInstance
-from atfmgen.families.base import Family
 
 FAMILY = Family(
-    name="adaptive-capacity",
+    name=AdaptiveInstance.family,
     summary="delays, with sector capacities that may be raised while few pairs are critical (Mosca 2023)",
     data_names=frozenset({"CapSect", "CONFLICTS", "PATH"}),
     settings=builder.SETTINGS,
     read_description=statements.read_description,
     read_data=dat.read_dat,
-    describe=AdaptiveInstance.sizes,
     formulations=formulations.FORMULATIONS,
     methods=methods.METHODS,
     default_formulation="split",

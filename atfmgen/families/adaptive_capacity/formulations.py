@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from atfmgen.blueprint.formulation import Covers, Formulation
+from atfmgen.blueprint.options import OPTIONAL_COVERS
 from atfmgen.families.adaptive_capacity.checker import excesses
 from atfmgen.families.adaptive_capacity.instance import AdaptiveInstance, Delays
-from atfmgen.families.base import OPTIONAL_COVERS, Covers, Formulation
 from atfmgen.runner.job import Job
 from atfmgen.runner.overload import least_overload
 

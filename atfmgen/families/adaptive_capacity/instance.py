@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+from atfmgen.blueprint.instance import Instance
+
 
 class Airport(NamedTuple):
     departures: int
@@ -53,8 +55,10 @@ class Conflict(NamedTuple):
     second_reach: int
 
 
-@dataclass(frozen=True)
-class AdaptiveInstance:
+@dataclass(frozen=True, repr=False)
+class AdaptiveInstance(Instance):
+    family = "adaptive-capacity"
+
     horizon: int
     before: int  # the thesis's Delta
     after: int  # and delta
@@ -85,6 +89,7 @@ class AdaptiveInstance:
             count.update((sector, t) for t in range(max(starts), min(ends) + 1))
         return {(sector, t): count[sector, t] for sector in self.sectors for t in self.periods}
 
+    @property
     def sizes(self) -> dict[str, int]:
         parts = ("flights", "airports", "sectors", "conflicts")
         return {part: len(getattr(self, part)) for part in parts} | {"horizon": self.horizon}

@@ -1,15 +1,16 @@
-"""The routes to an optimum."""
+"""The methods that find an optimum."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 
+from atfmgen.blueprint.method import Answer, Method
 from atfmgen.emit.render import token
 from atfmgen.errors import InputError
 from atfmgen.families.adaptive_capacity.checker import overloads, traffic
 from atfmgen.families.adaptive_capacity.greedy import greedy_plan
 from atfmgen.families.adaptive_capacity.instance import AdaptiveInstance, Delays
-from atfmgen.families.base import Answer, Method
 from atfmgen.runner.covers import TOLERANCE
 from atfmgen.runner.exact import EXACT, answer, relaxation, solve_exactly
 from atfmgen.runner.job import Job
@@ -95,7 +96,7 @@ def _offer(job: Job[AdaptiveInstance], plan: Delays | None) -> None:
     )
 
 
-METHODS = (
+METHODS: Sequence[Method[Job[AdaptiveInstance]]] = (
     EXACT._replace(run=_exact, options=[_START]),
     Method("lazy", "adds a sector and period's conflict rows only once they are broken", _lazy, [_START]),
     Method(

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from random import Random
 
+from atfmgen.description.flights import routed_flights
 from atfmgen.description.parser import Description, attributes, single
-from atfmgen.description.routes import routed_flights
 from atfmgen.families.adaptive_capacity import generator
 from atfmgen.families.adaptive_capacity.builder import FLIGHT_VALUES, Builder
 from atfmgen.families.adaptive_capacity.instance import AdaptiveInstance

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+from atfmgen.blueprint.family import Records
 from atfmgen.families.adaptive_capacity.checker import traffic
 from atfmgen.families.adaptive_capacity.instance import AdaptiveInstance, Delays
-from atfmgen.families.base import Records
 
 
 def tables(instance: AdaptiveInstance, plan: Delays) -> dict[str, Records]:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from atfmgen.blueprint.verdict import Verdict
 from atfmgen.families.airspace_config.instance import ConfigInstance, Scheme
-from atfmgen.families.base import Verdict
 
 
 def check(instance: ConfigInstance, plan: Scheme) -> Verdict:

@@ -1,17 +1,16 @@
 """What airspace-config offers to the rest of the package."""
 
+from atfmgen.blueprint.family import Family
 from atfmgen.families.airspace_config import builder, checker, dat, formulations, methods, plot, statements, tables
 from atfmgen.families.airspace_config.instance import ConfigInstance
-from atfmgen.families.base import Family
 
 FAMILY = Family(
-    name="airspace-config",
+    name=ConfigInstance.family,
     summary="a day's sequence of configurations with the least excess demand (Dalla Costa 2024)",
     data_names=frozenset({"CONFIGS", "AVAILABLE", "E"}),
     settings=builder.SETTINGS,
     read_description=statements.read_description,
     read_data=dat.read_dat,
-    describe=ConfigInstance.sizes,
     formulations=formulations.FORMULATIONS,
     methods=methods.METHODS,
     default_formulation="ilp",

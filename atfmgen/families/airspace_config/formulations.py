@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from atfmgen.blueprint.formulation import Formulation
 from atfmgen.families.airspace_config.instance import ConfigInstance, Scheme
-from atfmgen.families.base import Formulation
 from atfmgen.runner.job import Job
 
 _INTEGERS = (("{(t,c) in NODES}", "x[t,c]"), ("{(t,c) in NODES}", "s[t,c]"))

@@ -6,10 +6,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from atfmgen.blueprint.instance import Instance
 
-@dataclass(frozen=True)
-class ConfigInstance:
+
+@dataclass(frozen=True, repr=False)
+class ConfigInstance(Instance):
     """What varies in time is listed by period, from 0."""
+
+    family = "airspace-config"
 
     permanence: int  # tp
     quiescence: int  # tq
@@ -32,6 +36,7 @@ class ConfigInstance:
     def until(self, horizon: int) -> ConfigInstance:
         return replace(self, excess=self.excess[:horizon], successors=self.successors[: horizon - 1])
 
+    @property
     def sizes(self) -> dict[str, int]:
         arcs = sum(len(targets) for row in self.successors for targets in row.values())
         nodes = sum(map(len, self.excess))

@@ -1,4 +1,4 @@
-"""The routes to a scheme."""
+"""The methods that find a scheme."""
 
 from __future__ import annotations
 
@@ -7,11 +7,11 @@ import time
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
 
+from atfmgen.blueprint.method import Answer, Method
 from atfmgen.families.airspace_config.bounded import Search, bounded, early_returns
 from atfmgen.families.airspace_config.instance import ConfigInstance, Scheme
 from atfmgen.families.airspace_config.labels import dominates_ahead, dominates_plainly, sweep
 from atfmgen.families.airspace_config.search import Budget, ExhaustedError
-from atfmgen.families.base import Answer, Method
 from atfmgen.runner.exact import EXACT
 from atfmgen.runner.job import Job
 from atfmgen.settings import Setting
@@ -23,7 +23,7 @@ Algorithm = Callable[[Job[ConfigInstance], Budget], Scheme | None]
 
 def _method(
     name: str, summary: str, algorithm: Algorithm, exact: bool = True, options: Sequence[Setting] = ()
-) -> Method:
+) -> Method[Job[ConfigInstance]]:
     def run(job: Job[ConfigInstance]) -> Answer[Scheme]:
         instance, budget = job.instance, Budget(job.deadline, job.options["labels"])
         try:
@@ -66,7 +66,7 @@ def diagnose(job: Job[ConfigInstance]) -> Sequence[str]:
     return [f"Period {period} cannot be reached: with {rules}, no scheme that is legal until then leads into it."]
 
 
-METHODS = (
+METHODS: Sequence[Method[Job[ConfigInstance]]] = (
     _method("bounded", "best-first search under the cost to go", lambda job, budget: bounded(job.instance, budget)),
     EXACT,
     _method("labels-basic", "the dominance of 5.2", lambda job, budget: sweep(job.instance, budget, dominates_plainly)),

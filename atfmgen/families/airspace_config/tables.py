@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from itertools import groupby
 
+from atfmgen.blueprint.family import Records
 from atfmgen.families.airspace_config.instance import ConfigInstance, Scheme
-from atfmgen.families.base import Records
 
 
 def tables(instance: ConfigInstance, plan: Scheme) -> dict[str, Records]:

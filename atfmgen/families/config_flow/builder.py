@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 
+from atfmgen.description.flights import checked_route
 from atfmgen.description.names import Names
-from atfmgen.description.routes import checked_route
 from atfmgen.families.config_flow.instance import Airport, Collapsed, Flight, FlowInstance, Profile
 from atfmgen.settings import Setting, Settings, Word
 from atfmgen.text.limits import GENERATED_ITEMS

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import groupby, pairwise
 
-from atfmgen.families.base import Verdict
+from atfmgen.blueprint.verdict import Verdict
 from atfmgen.families.config_flow.instance import Flight, FlowInstance, FlowPlan
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from atfmgen.families.base import Covers, Formulation
+from atfmgen.blueprint.formulation import Covers, Formulation
 from atfmgen.families.config_flow.checker import overloads
 from atfmgen.families.config_flow.instance import FlowInstance, FlowPlan
 from atfmgen.runner.job import Job

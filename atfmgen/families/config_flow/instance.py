@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from itertools import accumulate, zip_longest
 from typing import Any, NamedTuple
 
+from atfmgen.blueprint.instance import Instance
+
 Profile = tuple[int, ...]
 
 
@@ -39,8 +41,10 @@ class Flight(NamedTuple):
         return zip_longest(self.path, self.crossings, accumulate(self.crossings, initial=self.departs))
 
 
-@dataclass(frozen=True)
-class FlowInstance:
+@dataclass(frozen=True, repr=False)
+class FlowInstance(Instance):
+    family = "config-flow"
+
     horizon: int
     tau: int
     sectors: tuple[str, ...]
@@ -71,6 +75,7 @@ class FlowInstance:
             for t in self.periods
         }
 
+    @property
     def sizes(self) -> dict[str, int]:
         parts = ("flights", "airports", "sectors", "collapsed", "configurations")
         return {part: len(getattr(self, part)) for part in parts} | {"horizon": self.horizon, "tau": self.tau}

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from atfmgen.description.flights import routed_flights
 from atfmgen.description.parser import Description, Rule, attributes, over_time, single
-from atfmgen.description.routes import routed_flights
 from atfmgen.families.config_flow import airspaces, generator
 from atfmgen.families.config_flow.builder import Builder
 from atfmgen.families.config_flow.instance import FlowInstance, Profile

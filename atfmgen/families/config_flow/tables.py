@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from itertools import groupby
 
-from atfmgen.families.base import Records
+from atfmgen.blueprint.family import Records
 from atfmgen.families.config_flow.checker import delays, loads
 from atfmgen.families.config_flow.instance import FlowInstance, FlowPlan
 

@@ -6,9 +6,9 @@ import cmath
 from collections.abc import Iterator, Mapping
 from itertools import combinations
 
-from atfmgen.families.base import Verdict
+from atfmgen.blueprint.separation import TOLERANCE, Loss
+from atfmgen.blueprint.verdict import Verdict
 from atfmgen.families.conflict.instance import STEADY, Aircraft, Clearance, ConflictInstance, Stages
-from atfmgen.families.separation import TOLERANCE, Loss
 
 _LOOK_AHEAD = 24  # hours; without an end, a rounding error between two equal speeds would be a collision
 

@@ -1,17 +1,16 @@
 """What conflict offers to the rest of the package."""
 
-from atfmgen.families.base import Family
+from atfmgen.blueprint.family import Family
 from atfmgen.families.conflict import builder, checker, dat, formulations, importers, methods, plot, statements, tables
 from atfmgen.families.conflict.instance import ConflictInstance
 
 FAMILY = Family(
-    name="conflict",
+    name=ConflictInstance.family,
     summary="separating aircraft in a sector by speed and level (Martín-Campo 2010)",
     data_names=frozenset({"AIRCRAFT", "heading", "z"}),
     settings=builder.SETTINGS,
     read_description=statements.read_description,
     read_data=dat.read_dat,
-    describe=ConflictInstance.sizes,
     formulations=formulations.FORMULATIONS,
     methods=methods.METHODS,
     default_formulation="cone",

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from atfmgen.families.base import Formulation
+from atfmgen.blueprint.formulation import Formulation
 from atfmgen.families.conflict.checker import losses, unchanged
 from atfmgen.families.conflict.instance import Clearance, ConflictInstance, Stage, Stages
 from atfmgen.runner.job import Job

@@ -5,17 +5,16 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Mapping
-from pathlib import Path
 
 import numpy as np
 
+from atfmgen.blueprint.importer import Imported, Importer, ImportRequest
 from atfmgen.description.csvfile import read_csv
 from atfmgen.description.names import Names, written
 from atfmgen.emit.render import comment
 from atfmgen.engine.datafile import read_data
 from atfmgen.errors import InputError, Place
-from atfmgen.families.base import Importer
-from atfmgen.settings import Setting, Settings, Word
+from atfmgen.settings import Setting, Word
 
 _EARTH, _WIDEST = 3440.065, 600  # NM: the radius, and how far from the centre a flat map is accepted
 _OPTIONS = (
@@ -38,18 +37,18 @@ param y0 {i in 1..n} default radius * sin(8 * atan(1) * (i - 1) / n);
 """
 
 
-def _description(
-    path: Path, out: Path, aircraft: Mapping[str, Mapping[str, float]], notes: list[str], options: Settings
-) -> tuple[dict[str, str], list[str]]:
-    notes = [*notes, f"Each aircraft may fly {options['slower']:g}% slower or {options['faster']:g}% faster."]
-    lines = [*map(comment, [f"From {path.name}.", *notes]), "problem conflict"]
+def _description(request: ImportRequest, aircraft: Mapping[str, Mapping[str, float]], notes: list[str]) -> Imported:
+    slower = request.options["slower"]
+    faster = request.options["faster"]
+    notes = [*notes, f"Each aircraft may fly {slower:g}% slower or {faster:g}% faster."]
+    lines = [*map(comment, [f"From {request.path.name}.", *notes]), "problem conflict"]
     for name, own in aircraft.items():
-        limits = {"min-speed": max(0, 1 - options["slower"] / 100), "max-speed": 1 + options["faster"] / 100}
-        values = {**own, **{key: share * own["speed"] for key, share in limits.items()}}
-        lines.append(
-            "  ".join([f"aircraft {written(name)}", *(f"{key} {round(v, 9) + 0:.12g}" for key, v in values.items())])
-        )
-    return {out.name: "\n".join(lines) + "\n"}, notes
+        values = dict(own)
+        values["min-speed"] = max(0, 1 - slower / 100) * own["speed"]
+        values["max-speed"] = (1 + faster / 100) * own["speed"]
+        attributes = [f"{key} {round(value, 9) + 0:.12g}" for key, value in values.items()]
+        lines.append("  ".join([f"aircraft {written(name)}", *attributes]))
+    return Imported({request.out.name: "\n".join(lines) + "\n"}, notes)
 
 
 def _within(word: Word, what: str, low: float, high: float) -> float:
@@ -60,7 +59,8 @@ def _within(word: Word, what: str, low: float, high: float) -> float:
     return value
 
 
-def _states(path: Path, out: Path, options: Settings) -> tuple[dict[str, str], list[str]]:
+def _states(request: ImportRequest) -> Imported:
+    path = request.path
     names, numeric = Names("aircraft"), list(_STATE_COLUMNS)[1:]
     rows = list(read_csv(path, _STATE_COLUMNS, numeric=numeric, aliases=_STATE_COLUMNS, other_columns=True))
     if not rows:
@@ -73,7 +73,8 @@ def _states(path: Path, out: Path, options: Settings) -> tuple[dict[str, str], l
         np.array([_within(row[key], key, *ends) for row in rows]) for key, ends in zip(numeric, ranges, strict=True)
     ]
     x, y, headings, centre = _flattened(Place(str(path)), *(np.radians(columns[k]) for k in (0, 1, 3)))
-    levels, reach = np.floor(columns[2] / 10 + 0.5), options["level-range"]
+    levels = np.floor(columns[2] / 10 + 0.5)
+    reach = request.options["level-range"]
     aircraft = {
         name: {"x": x[k], "y": y[k], "level": levels[k], "heading": headings[k], "speed": columns[4][k]}
         | {"lowest": max(0, levels[k] - reach), "highest": levels[k] + reach}
@@ -84,7 +85,7 @@ def _states(path: Path, out: Path, options: Settings) -> tuple[dict[str, str], l
     notes += [
         f"Level 35 is FL350. {np.count_nonzero(columns[2] % 10)} aircraft between levels were put on the nearest."
     ]
-    return _description(path, out, aircraft, notes, options)
+    return _description(request, aircraft, notes)
 
 
 def _flattened(
@@ -108,22 +109,22 @@ def _flattened(
     return here.real, here.imag, np.angle(there - here), "latitude {:.4f}, longitude {:.4f}".format(*np.degrees(middle))
 
 
-def _acrp(path: Path, out: Path, options: Settings) -> tuple[dict[str, str], list[str]]:
-    data = read_data(_ACRP, path)
+def _acrp(request: ImportRequest) -> Imported:
+    data = read_data(_ACRP, request.path)
     x, y, speed, heading, level = map(data.values, ("x0", "y0", "v0", "cap", "l0"))
     placed = [len(data.explicit(name)) for name in ("x0", "y0")]
     if placed != [len(x)] * 2 and (any(placed) or not data.scalar("radius")):
         raise InputError("some positions are missing.", data.place("x0"), "Give x0 and y0 for all, or only a radius.")
-    levels = options["levels"] or data.scalar("nf")
+    levels = request.options["levels"] or data.scalar("nf")
     aircraft = {
         f"{i:g}": {"x": 100 * x[i], "y": 100 * y[i], "level": level[i], "heading": heading[i], "speed": 100 * speed[i]}
         | {"radius": 50 * data.scalar("d"), "highest": max(levels, data.scalar("nf"))}
         for i in x
     }
     notes = ["Headings stay fixed, unlike in acrp-lib's own model, so more levels may be needed: --set levels=N."]
-    return _description(
-        path, out, aircraft, notes + ["Positions lie evenly on the circle."] * (not any(placed)), options
-    )
+    if not any(placed):
+        notes.append("Positions lie evenly on the circle.")
+    return _description(request, aircraft, notes)
 
 
 IMPORTERS = (

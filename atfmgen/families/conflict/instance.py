@@ -8,6 +8,8 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
 
+from atfmgen.blueprint.instance import Instance
+
 STEADY = 1e-3  # knots; a smaller change of speed is no manoeuvre
 
 
@@ -80,8 +82,10 @@ class Stage(NamedTuple):
 Stages = tuple[Stage, ...]  # the plan; it has more than one stage only if it is re-solved as time advances
 
 
-@dataclass(frozen=True)
-class ConflictInstance:
+@dataclass(frozen=True, repr=False)
+class ConflictInstance(Instance):
+    family = "conflict"
+
     aircraft: tuple[Aircraft, ...]
     weights: tuple[float, ...]  # w1 to w5
     back_to: str  # "speed", the planned one, or "time", of the planned exit
@@ -89,6 +93,7 @@ class ConflictInstance:
     cutoff: float  # pairs further apart are left out; 0 leaves none out
     border_factor: float  # on the costs of aircraft outside the sector
 
+    @property
     def sizes(self) -> dict[str, int]:
         levels = max(one.highest for one in self.aircraft) - min(one.lowest for one in self.aircraft) + 1
         return {"aircraft": len(self.aircraft), "levels": levels}

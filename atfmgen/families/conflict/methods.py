@@ -1,10 +1,11 @@
-"""The routes to a plan."""
+"""The methods that find a plan."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
-from atfmgen.families.base import Answer, Method
+from atfmgen.blueprint.method import Answer, Method
 from atfmgen.families.conflict.instance import ConflictInstance, Stage, Stages
 from atfmgen.runner.exact import EXACT, answer
 from atfmgen.runner.job import Job
@@ -31,7 +32,7 @@ def _rolling(job: Job[ConflictInstance]) -> Answer[Stages]:
     return Answer("feasible", cost, None, tuple(stages), {"stages": len(stages)})
 
 
-METHODS = (
+METHODS: Sequence[Method[Job[ConflictInstance]]] = (
     EXACT,
     Method("rolling", "solves again as time advances, counting manoeuvres (2.3.6)", _rolling, _ROLLING_OPTIONS),
 )

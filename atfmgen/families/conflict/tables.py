@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from atfmgen.families.base import Records
+from atfmgen.blueprint.family import Records
 from atfmgen.families.conflict.checker import cost_of, losses, unchanged
 from atfmgen.families.conflict.instance import STEADY, ConflictInstance, Stages
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 
-from atfmgen.families.base import Verdict
+from atfmgen.blueprint.verdict import Verdict
 from atfmgen.families.ground_holding.instance import Delays, Flight, HoldingInstance
 
 

@@ -1,18 +1,17 @@
 """What ground-holding offers to the rest of the package."""
 
-from atfmgen.families.base import Family
+from atfmgen.blueprint.family import Family
 from atfmgen.families.ground_holding import builder, checker, dat, formulations, methods, plot, statements, tables
-from atfmgen.families.ground_holding.importer import SCHEDULE
+from atfmgen.families.ground_holding.importers import SCHEDULE
 from atfmgen.families.ground_holding.instance import HoldingInstance
 
 FAMILY = Family(
-    name="ground-holding",
+    name=HoldingInstance.family,
     summary="ground delays across airports, with connected flights (Guastalla 1997)",
     data_names=frozenset({"max_delay", "dest", "K"}),
     settings=builder.SETTINGS,
     read_description=statements.read_description,
     read_data=dat.read_dat,
-    describe=HoldingInstance.sizes,
     formulations=formulations.FORMULATIONS,
     methods=methods.METHODS,
     default_formulation="bs",

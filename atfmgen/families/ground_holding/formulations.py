@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 
-from atfmgen.families.base import Formulation
+from atfmgen.blueprint.formulation import Formulation
 from atfmgen.families.ground_holding.instance import Delays, HoldingInstance, held_on_ground
 from atfmgen.runner.job import Job
 

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+from atfmgen.blueprint.instance import Instance
+
 UNLIMITED = 10**9
 Limits = Mapping[str, tuple[int, ...]]  # for each place, a capacity in each period
 
@@ -35,8 +37,10 @@ class Connection(NamedTuple):
     slack: int
 
 
-@dataclass(frozen=True)
-class HoldingInstance:
+@dataclass(frozen=True, repr=False)
+class HoldingInstance(Instance):
+    family = "ground-holding"
+
     horizon: int  # later periods have no limits
     max_delay: int
     arrivals: Limits  # these two have every airport
@@ -60,6 +64,7 @@ class HoldingInstance:
     def limits_only_arrivals(self) -> bool:
         return not any(self.limited("departures")) and not any(self.limited("entries"))
 
+    @property
     def sizes(self) -> dict[str, int]:
         counts = {"flights": len(self.flights), "connections": len(self.connections), "airports": len(self.arrivals)}
         return counts | {"sectors": len(self.entries), "horizon": self.horizon, "max_delay": self.max_delay}

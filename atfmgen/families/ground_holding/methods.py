@@ -1,13 +1,13 @@
-"""The routes to a plan."""
+"""The methods that find a plan."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+from atfmgen.blueprint.method import Answer, Method
 from atfmgen.emit.render import token
 from atfmgen.errors import InputError
-from atfmgen.families.base import Answer, Method
 from atfmgen.families.ground_holding.formulations import beyond_arrivals
 from atfmgen.families.ground_holding.heuristics import PRIORITIES, by_priority, first_scheduled_first_served
 from atfmgen.families.ground_holding.instance import Delays, HoldingInstance, held_on_ground
@@ -65,7 +65,7 @@ def _fcfs(job: Job[HoldingInstance]) -> Answer[Delays]:
     return _answer(job.instance, first_scheduled_first_served(job.instance), {})
 
 
-METHODS = (
+METHODS: Sequence[Method[Job[HoldingInstance]]] = (
     Method("relaxation-first", "the relaxation, then integer programs around its fractional flights", relaxation_first),
     EXACT,
     INTEGER,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from atfmgen.families.base import Answer
+from atfmgen.blueprint.method import Answer
 from atfmgen.families.ground_holding.instance import Delays, HoldingInstance
 from atfmgen.runner.covers import TOLERANCE
 from atfmgen.runner.exact import answer, relaxation

@@ -5,8 +5,8 @@ from __future__ import annotations
 from itertools import accumulate
 
 from atfmgen.description.csvfile import read_csv
+from atfmgen.description.flights import RoutedFlight, routed, stops_in
 from atfmgen.description.parser import Description, Rule, attributes, over_time, single
-from atfmgen.description.routes import RoutedFlight, routed, stops_in
 from atfmgen.families.ground_holding.builder import Builder
 from atfmgen.families.ground_holding.generator import generate
 from atfmgen.families.ground_holding.instance import HoldingInstance

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 
-from atfmgen.families.base import Records
+from atfmgen.blueprint.family import Records
 from atfmgen.families.ground_holding.checker import cost_of
 from atfmgen.families.ground_holding.instance import Delays, HoldingInstance
 

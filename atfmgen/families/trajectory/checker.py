@@ -9,8 +9,8 @@ from itertools import accumulate, combinations, pairwise
 
 import numpy as np
 
-from atfmgen.families.base import Verdict
-from atfmgen.families.separation import TOLERANCE, Loss
+from atfmgen.blueprint.separation import TOLERANCE, Loss
+from atfmgen.blueprint.verdict import Verdict
 from atfmgen.families.trajectory.instance import Accelerations, Aircraft, TrajectoryInstance
 
 

@@ -1,17 +1,16 @@
 """What trajectory offers to the rest of the package."""
 
-from atfmgen.families.base import Family
+from atfmgen.blueprint.family import Family
 from atfmgen.families.trajectory import builder, checker, dat, formulations, methods, plot, statements, tables
 from atfmgen.families.trajectory.instance import TrajectoryInstance
 
 FAMILY = Family(
-    name="trajectory",
+    name=TrajectoryInstance.family,
     summary="separating aircraft by speed along whole trajectories (Martín-Campo 2010)",
     data_names=frozenset({"AIRCRAFT", "x_star", "td"}),
     settings=builder.SETTINGS,
     read_description=statements.read_description,
     read_data=dat.read_dat,
-    describe=TrajectoryInstance.sizes,
     formulations=formulations.FORMULATIONS,
     methods=methods.METHODS,
     default_formulation="vctp",

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from atfmgen.families.base import Formulation
+from atfmgen.blueprint.formulation import Formulation
 from atfmgen.families.trajectory.instance import Accelerations, TrajectoryInstance
 from atfmgen.runner.job import Job
 from atfmgen.settings import Setting

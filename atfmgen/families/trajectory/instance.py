@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from atfmgen.blueprint.instance import Instance
+
 
 class Aircraft(NamedTuple):
     name: str
@@ -26,14 +28,17 @@ class Aircraft(NamedTuple):
         return self.departs + len(self.points) - 1
 
 
-@dataclass(frozen=True)
-class TrajectoryInstance:
+@dataclass(frozen=True, repr=False)
+class TrajectoryInstance(Instance):
+    family = "trajectory"
+
     minutes: tuple[float, ...]  # the length of each period; period t ends at time point t
     weights: tuple[float, float]  # of acceleration, and of distance from the planned position
     cutoff: float  # pairs that are planned further apart are left out
     div: float  # an aircraft stays within this fraction of a period's flight from its planned position
     aircraft: tuple[Aircraft, ...]
 
+    @property
     def sizes(self) -> dict[str, int]:
         points = sum(len(one.points) for one in self.aircraft)
         return {"aircraft": len(self.aircraft), "points": points, "horizon": len(self.minutes)}

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
+from atfmgen.blueprint.method import Answer, Method
 from atfmgen.emit.render import render
-from atfmgen.families.base import Answer, Method
 from atfmgen.families.trajectory.checker import fly, losses
 from atfmgen.families.trajectory.instance import Accelerations, TrajectoryInstance
 from atfmgen.runner.exact import relaxation
@@ -60,7 +60,7 @@ def _iterate(job: Job[TrajectoryInstance], solve_step: Callable[[], Solved]) -> 
     return last._replace(details=details, findings=[_ENDINGS[ending]] if ending in _ENDINGS else [])
 
 
-METHODS = (
+METHODS: Sequence[Method[Job[TrajectoryInstance]]] = (
     Method(
         "taylor",
         "the Taylor iteration with exact steps",

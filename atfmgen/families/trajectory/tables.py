@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from atfmgen.families.base import Records
+from atfmgen.blueprint.family import Records
 from atfmgen.families.trajectory.checker import as_planned, cost_of, fly, losses
 from atfmgen.families.trajectory.instance import Accelerations, TrajectoryInstance
 

@@ -77,7 +77,7 @@ def test_tiny_instances_equal_brute_force(described, engine, before, after, hold
     optima = set()
     for seed in range(4):
         instance = described(tiny(seed + 10 * before + after, holding), Delta=before, delta=after)
-        best = brute_force(instance._data)
+        best = brute_force(instance)
         optima.add(best)
         for route in [*({"formulation": name} for name in ANY_WINDOW), {"method": "lazy"}]:
             result = atfmgen.solve(instance, engine=engine, **route)
@@ -90,7 +90,7 @@ def test_tiny_instances_equal_brute_force(described, engine, before, after, hold
 def test_entry_time_formulations_are_exact_when_no_flight_gains_by_holding(described, engine):
     for seed in range(8):
         instance = described(tiny(seed, 0), **{"air-cost": 100})
-        best = brute_force(instance._data)
+        best = brute_force(instance)
         for name in ("nv-static", "nv-dynamic"):
             result = atfmgen.solve(instance, formulation=name, engine=engine)
             assert best is None or best >= 100 or (result.objective, result.verified) == (best, True), (seed, name)
@@ -119,7 +119,7 @@ def test_entry_time_rows_can_relax_further_than_the_base_rows(described, engine)
 
 
 def test_a_plan_is_repaired_into_a_legal_one(described):
-    data = described("problem adaptive-capacity\nairspace small\ngenerate 120 flights")._data
+    data = described("problem adaptive-capacity\nairspace small\ngenerate 120 flights")
     hint = {name: (number % 2,) * 2 for number, name in enumerate(data.named)}
     assert check(data, hint).violations and not check(data, greedy_plan(data, hint)).violations
 
@@ -140,7 +140,7 @@ def test_cover_cuts_raise_the_bound_in_python_and_in_the_script(described, tmp_p
 
 
 def test_derived_conflicts_are_the_pairs_that_can_meet(described):
-    data = described("problem adaptive-capacity\nairspace small\ngenerate 60 flights")._data
+    data = described("problem adaptive-capacity\nairspace small\ngenerate 60 flights")
     expected = {
         (j, frozenset((f.name, g.name)))
         for f, g in itertools.combinations(data.flights, 2)
@@ -157,7 +157,7 @@ def test_the_big_m_of_a_data_file_may_have_one_index(described, tmp_path):
     atfmgen.generate(instance, tmp_path)
     text = (tmp_path / "instance.dat").read_text().partition("param M")[0]
     (tmp_path / "one.dat").write_text(text + "param M := west 9 north 9 centre 9;")
-    assert atfmgen.load(tmp_path / "one.dat")._data == instance._data
+    assert atfmgen.load(tmp_path / "one.dat") == instance
 
 
 def test_entry_time_formulations_refuse_other_windows(described, engine):
@@ -176,7 +176,7 @@ def test_an_infeasible_instance_names_its_least_excess(described, engine):
 
 
 def test_the_checker_counts_critical_pairs(described):
-    data = described(atfmgen.example("adaptive-capacity"))._data
+    data = described(atfmgen.example("adaptive-capacity"))
     on_time = dict.fromkeys(data.named, (0, 0))
     assert "critical pairs; 0 are allowed" in check(data, on_time).violations[0]
     assert "cannot take off 9" in check(data, on_time | {"EI602": (9, 9)}).violations[0]

@@ -6,13 +6,12 @@ from itertools import groupby, pairwise, product
 import pytest
 
 import atfmgen
-from atfmgen.families.airspace_config import family, labels
+from atfmgen.families.airspace_config import labels
 from atfmgen.families.airspace_config.checker import check
 from atfmgen.families.airspace_config.instance import ConfigInstance
 from atfmgen.families.airspace_config.search import Budget
 
 EXACT = ["bounded", "labels-basic", "labels-improved"]
-FAMILY = family.FAMILY
 
 
 def tiny(seed):
@@ -52,15 +51,14 @@ def test_exact_methods_equal_brute_force_and_the_integer_program(engine):
     binding = infeasible = 0
     for seed in range(600):
         data = tiny(seed)
-        instance = atfmgen.Instance(FAMILY, data)
         (best, unreachable), (free, _) = brute_force(data, data.quiescence), brute_force(data, 0)
         binding, infeasible = binding + (best != free), infeasible + (best is None)
         for method in EXACT + ["exact"] * (seed < 70):
-            result = atfmgen.solve(instance, method=method, engine=engine)
+            result = atfmgen.solve(data, method=method, engine=engine)
             assert (result.objective, result.verified) == (best, best is not None), (seed, method)
             assert best is not None or result.findings[0].startswith(f"Period {unreachable} cannot be reached")
-        assert atfmgen.solve(instance, method="permanence-only").bound == free
-        ranked = atfmgen.solve(instance, method="labels-ranked", options={"ranked": 1})
+        assert atfmgen.solve(data, method="permanence-only").bound == free
+        ranked = atfmgen.solve(data, method="labels-ranked", options={"ranked": 1})
         assert ranked.status == "limit" or (ranked.verified and ranked.objective >= best)
     assert binding > 60 and 30 < infeasible < 400
 
@@ -85,7 +83,7 @@ def test_the_rule_of_7_2_2_as_printed_loses_optima():
 
 def test_generated_instances_are_partitions_and_the_methods_agree(described):
     instance = described("problem airspace-config\nhorizon 96\ntq 6\ntp 2\ngenerate 3 graphs compatibility dense")
-    for sectors in instance._data.sectors.values():
+    for sectors in instance.sectors.values():
         corners = [[int(n) for n in name[1:].replace("c", "-").split("-")] for name in sectors]
         cells = sorted(cell for a, b, c, d in corners for cell in product(range(a, b + 1), range(c, d + 1)))
         assert cells == list(product(range(1, 7), range(1, 11)))
@@ -107,7 +105,7 @@ def test_excess_follows_appendix_a(described, tmp_path):
     data = described(
         'problem airspace-config\nhorizon 2\nsector a capacity 20, 5 during 2 demand 16\nsector b capacity 4\ndemand from "d.csv"\n'
         "collapsed H = a b\nconfiguration one = H\nconfiguration two = a b\nconfiguration told excess 7 available 2"
-    )._data
+    )
     assert data.excess == ({"one": 25 - 23, "two": 5}, {"one": 46 - 6, "two": 11 + 26, "told": 7})
 
 
@@ -140,7 +138,7 @@ def test_faults_are_placed(described, line, cause):
 
 
 def test_the_checker_finds_each_kind_of_fault(described):
-    data = described(atfmgen.example("airspace-config"))._data
+    data = described(atfmgen.example("airspace-config"))
     for start, fault in [
         (["Peak"], "not available"),
         (["Rows"], "Rows lasts 1 periods"),

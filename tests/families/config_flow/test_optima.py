@@ -9,6 +9,7 @@ import atfmgen
 from atfmgen.families.config_flow.checker import check
 from atfmgen.families.config_flow.instance import FlowPlan
 from atfmgen.runner import covers
+from atfmgen.runner.connection import connection_of
 
 FORMULATIONS = ["f0", "f1", "f2", "f3", "f4", "lifted", "hull"]
 SQUARE = """problem config-flow
@@ -91,7 +92,7 @@ def feasible_plans(instance):
 
 def cuts_in(engine, result):
     for stage, logged in enumerate(result.rounds, 1):
-        cuts, covers = (engine._rows((f"{kind}[{stage}]",)) for kind in ("CUTS", "COVERS"))
+        cuts, covers = (connection_of(engine).rows((f"{kind}[{stage}]",)) for kind in ("CUTS", "COVERS"))
         assert len(cuts) == logged.cuts
         yield from ((key, [item[1:] for item in covers if item[0] == n]) for n, *key in cuts)
 
@@ -100,7 +101,7 @@ def test_tiny_instances_equal_brute_force_and_no_cut_removes_a_plan(described, e
     outcomes, cuts_checked = set(), 0
     for seed in range(10):
         instance = described(tiny(seed))
-        data = instance._data
+        data = instance
         plans = list(feasible_plans(data))
         best = min((cost for cost, _, _ in plans), default=None)
         outcomes.add("none" if best is None else best > 0)
@@ -172,7 +173,7 @@ def test_sorting_finds_the_most_violated_cut(lifted):
     ],
 )
 def test_the_checker_finds_each_kind_of_fault(described, change, configurations, fault):
-    instance = described(FOUR_FLIGHTS, tau=2, departures=1)._data
+    instance = described(FOUR_FLIGHTS, tau=2, departures=1)
     reaches = {"f1": (1, 1, 2, 3), "f2": (1, 1, 2, 3), "f3": (3, 3, 4, 5), "f4": (3, 3, 4, 5)} | change
     verdict = check(instance, FlowPlan(reaches, tuple(f"M{digit}" for digit in configurations)))
     assert fault in " ".join(verdict.violations) if fault else (verdict.cost, verdict.violations) == (2, [])

@@ -74,7 +74,7 @@ def test_a_wrong_data_file_gives_place_cause_and_remedy(tmp_path, dat, old, new,
 
 def test_settings_override_descriptions_and_data_files(tmp_path, dat):
     for text, name in ((EXAMPLE, "case.atfm"), (dat, "case.dat")):
-        data = load(tmp_path, text, name, tau=5, capacity=9, **{"max-delay": 1})._data
+        data = load(tmp_path, text, name, tau=5, capacity=9, **{"max-delay": 1})
         assert data.tau == 5 and {flight.max_delay for flight in data.flights} == {1}
         assert {limit for part in data.collapsed.values() for limit in part.capacity} == {9}
         with pytest.raises(atfmgen.InputError, match="seed has no effect"):
@@ -93,15 +93,15 @@ def test_awkward_names_survive_from_csv_to_the_result(tmp_path, engine, monkeypa
     result = atfmgen.solve(instance, engine=engine, out=tmp_path / "out")
     assert (result.objective, result.verified) == (0.5 * (3 * 1 + 3 * 2 + 2 * 3), True)
     assert sorted(result.tables["flights"]["flight"]) == sorted(AWKWARD)
-    assert atfmgen.load(tmp_path / "out" / "instance.dat")._data == instance._data
+    assert atfmgen.load(tmp_path / "out" / "instance.dat") == instance
     assert "\n'=1+1," in (tmp_path / "out" / "flights.csv").read_text() and not (tmp_path / "pwned").exists()
 
 
 def test_the_generator_follows_the_thesis_at_any_size(tmp_path):
     text = "problem config-flow\nairspace thesis\ncapacity 20\ngenerate 256 flights seed 3"
-    data = load(tmp_path, text)._data
-    assert data == load(tmp_path, text)._data != load(tmp_path, text, seed=4)._data
-    assert list(data.sizes().values()) == [256, 8, 16, 16, 3, 36, 1]
+    data = load(tmp_path, text)
+    assert data == load(tmp_path, text) != load(tmp_path, text, seed=4)
+    assert list(data.sizes.values()) == [256, 8, 16, 16, 3, 36, 1]
     assert all({f.path[0], f.path[-1]} <= {"DUB", "LHR", "AMS", "CDG", "FRA"} for f in data.flights[:128])
     for flight in data.flights:
         cells = [divmod(ord(sector) - ord("a"), 4) for sector in flight.path[1:-1]]

@@ -78,10 +78,10 @@ def test_cone_is_verified_and_keeps_its_optimum_when_turned_and_relabelled(descr
         angle = rng.uniform(0, 7)
         moved = [
             one._replace(name=f"b{n}", x=at.real, y=at.imag, heading=one.heading + angle)
-            for n, one in enumerate(rng.sample(instance._data.aircraft, 14))
+            for n, one in enumerate(rng.sample(instance.aircraft, 14))
             for at in [complex(one.x, one.y) * cmath.exp(1j * angle) + 100]
         ]
-        turned = replace(instance, _data=replace(instance._data, aircraft=tuple(moved)))
+        turned = replace(instance, aircraft=tuple(moved))
         first, second = (atfmgen.solve(one, engine=engine, options={"diagnose": 0}) for one in (instance, turned))
         assert first.status == second.status
         if first.status != "infeasible":
@@ -103,7 +103,7 @@ def test_no_plan_on_a_grid_beats_cone_and_one_comes_close(described, engine):
             own = f"speed-changes {n} level-changes 1 outside {n % 2} exit-distance 100 exit-minutes {rng.randint(12, 15)}"
             lines.append(f"aircraft a{n} x {start.real} y {start.imag} heading {heading} speed 450 slower-cost 2 {own}")
         instance = described("\n".join(lines))
-        data, result = instance._data, atfmgen.solve(instance, engine=engine)
+        data, result = instance, atfmgen.solve(instance, engine=engine)
         choices = [Clearance(speed, level) for speed in range(400, 501, 5) for level in (1, 2)]
         priced = [[(cost_of(data, one, choice), choice) for choice in choices] for one in data.aircraft]
         plans = sorted(itertools.product(*priced), key=lambda plan: plan[0][0] + plan[1][0] + plan[2][0])
@@ -112,7 +112,7 @@ def test_no_plan_on_a_grid_beats_cone_and_one_comes_close(described, engine):
 
 
 def test_closest_approach_equals_a_fine_simulation(described):
-    data = described(RANDOM, levels=1)._data
+    data = described(RANDOM, levels=1)
     hours = np.linspace(0, 2, 200_001)
     tracks = {f.name: complex(f.x, f.y) + cmath.rect(f.speed, f.heading) * hours for f in data.aircraft}
     simulated = {
@@ -149,7 +149,7 @@ def test_rolling_returns_to_plan_once_the_conflict_is_past_and_counts_manoeuvres
 def test_the_checker_finds_each_kind_of_fault(described):
     data = described(
         pair("x 0 y 0 track 90 speed 450 climbing 1", "x 0 y 50 track 90 speed 450"), levels=3, one_level="yes"
-    )._data
+    )
     for a, b, fault in [
         ((450, 1), (600, 1), "cannot fly"),
         ((450, 1), (450, 3), "more than one"),
@@ -169,7 +169,7 @@ def test_states_are_put_on_a_flat_map(tmp_path):
         "Callsign;Lat;Lon;FL;Track;Speed\n007;60,0;179,5;FL350;0;450\nNA;60,0;-179,5;352;270;450\n"
     )
     atfmgen.import_file("states", tmp_path / "s.csv", tmp_path / "s.atfm")
-    first, second = atfmgen.load(tmp_path / "s.atfm")._data.aircraft
+    first, second = atfmgen.load(tmp_path / "s.atfm").aircraft
     assert (first.name, second.name, first.level, second.level) == ("007", "NA", 35, 35)
     assert second.x - first.x == pytest.approx(30.02, abs=0.01)  # a degree of longitude at 60 north
     assert first.heading == pytest.approx(math.pi / 2 - math.radians(0.433), abs=1e-4)  # meridians converge
@@ -181,4 +181,4 @@ def test_acrp_positions_that_are_left_out_lie_on_the_circle(tmp_path):
         "param v0 := 1 4 2 4 3 4 4 5; param cap := 1 3.14 2 4.71 3 0 4 1.57; param l0 := 1 1 2 2 3 1 4 2;"
     )
     atfmgen.import_file("acrp", tmp_path / "c.dat", tmp_path / "c.atfm")
-    assert atfmgen.load(tmp_path / "c.atfm")._data.aircraft[3][:11] == ("4", 0, -150, 2, 1.57, 500, 470, 515, 3, 1, 2)
+    assert atfmgen.load(tmp_path / "c.atfm").aircraft[3][:11] == ("4", 0, -150, 2, 1.57, 500, 470, 515, 3, 1, 2)

@@ -26,7 +26,7 @@ def imported(tmp_path):
         notes = atfmgen.import_file(
             "schedule", tmp_path / "day.csv", tmp_path / "day.atfm", options=options, force=True
         )
-        return atfmgen.load(tmp_path / "day.atfm")._data, " ".join(notes)
+        return atfmgen.load(tmp_path / "day.atfm"), " ".join(notes)
 
     return run
 

@@ -41,7 +41,7 @@ def test_the_priority_tables():
 
 def test_the_sizes_of_table_2_2(described, engine):
     instance = described(GENERATED, max_delay=3)
-    data, flights = instance._data, 300
+    data, flights = instance, 300
     slacks = [one.slack for one in data.connections if one.slack < 3]
     reach = Counter((f.destination, f.arrives + k) for f in data.flights for k in range(4))
     capacity = sum(count > data.limit("arrivals", *slot) for slot, count in reach.items())
@@ -106,7 +106,7 @@ def test_tiny_instances_equal_brute_force(described, engine):
     optima = set()
     for seed in range(12):
         instance = described(tiny(seed, False))
-        best = brute_force(instance._data, False)
+        best = brute_force(instance, False)
         optima.add(best)
         routes = [{"formulation": name} for name in ("vbo", "bs", "abge", "abge-departures")]
         for route in [*routes, {}, {"formulation": "vbo", "method": "relaxation-first"}, {"method": "abgi"}]:
@@ -122,7 +122,7 @@ def test_departure_and_sector_capacities_equal_brute_force(described, engine):
     airborne = 0
     for seed in range(14):
         instance = described(tiny(seed, True))
-        result, best = atfmgen.solve(instance, engine=engine), brute_force(instance._data, True)
+        result, best = atfmgen.solve(instance, engine=engine), brute_force(instance, True)
         assert (result.formulation, result.objective, result.verified) == ("abge-departures", best, best is not None)
         airborne += best is not None and result.tables["flights"].air_delay.sum()
     assert airborne
@@ -150,7 +150,7 @@ def test_fixing_by_reduced_cost_keeps_the_optimum(described, engine):
 def test_a_heuristic_breaks_no_rule_but_the_largest_delay_and_swaps_help(described, rule):
     totals = Counter()
     for seed, swaps in itertools.product(range(6), (False, True)):
-        data = described(GENERATED, seed=seed, capacity_percent=100 - 30 * (seed == 0))._data
+        data = described(GENERATED, seed=seed, capacity_percent=100 - 30 * (seed == 0))
         delays = by_priority(data, rule, swaps)
         verdict = check(data, {name: (delay, delay) for name, delay in delays.items()})
         assert all("periods late; the most is 4" in text for text in verdict.violations)
@@ -193,7 +193,7 @@ def test_an_infeasible_instance_says_where(described, engine):
     ],
 )
 def test_the_checker_finds_each_kind_of_fault(described, change, fault):
-    assert fault in check(described(TWO_FLIGHTS)._data, {"f1": (3, 3), "f2": (3, 3)} | change).violations[0]
+    assert fault in check(described(TWO_FLIGHTS), {"f1": (3, 3), "f2": (3, 3)} | change).violations[0]
 
 
 @pytest.mark.parametrize(
@@ -215,6 +215,4 @@ def test_faults_are_placed(described, line, cause):
 
 def test_flights_from_csv_equal_flights_written_out(described, tmp_path):
     (tmp_path / "f.csv").write_text("flight,route,arrives,follows,slack\nf1,a1,12,,\nf2,a2,20,f1,1\n")
-    assert (
-        described(TWO_FLIGHTS.partition("flight f1")[0] + 'flights from "f.csv"')._data == described(TWO_FLIGHTS)._data
-    )
+    assert described(TWO_FLIGHTS.partition("flight f1")[0] + 'flights from "f.csv"') == described(TWO_FLIGHTS)

@@ -9,6 +9,7 @@ import pytest
 
 import atfmgen
 from atfmgen.families.trajectory.checker import as_planned, check, fly, losses
+from atfmgen.runner.connection import connection_of
 
 CROSSING = """problem trajectory
 horizon 12
@@ -23,7 +24,7 @@ def test_derivatives_equal_finite_differences(described, engine, turning):
     atfmgen.solve(instance, relax=True, engine=engine, options={"turning": turning})
     wanted = "dx[i,j,t], dy[i,j,t], s[i,j,t], turn[i,j,t], v_hat[i,t], v_hat[j,t], m[i,t], m[j,t]"
     made = ", ".join(f"{name}[i,j,t,side]" for name in ("by_x", "by_y", "h_i", "h_j"))
-    rows = engine._rows((f"{{(i,j,t,side) in EDGES: abs(slope[i,j,t,side]) < 20}} ({wanted}, {made})",))
+    rows = connection_of(engine).rows((f"{{(i,j,t,side) in EDGES: abs(slope[i,j,t,side]) < 20}} ({wanted}, {made})",))
     for _, _, _, side, dx, dy, s, turn, vi, vj, mi, mj, *derivatives in rows:
 
         def edge(point, side=side, s=s, turn=turn, mi=mi, mj=mj):
@@ -41,7 +42,7 @@ def test_derivatives_equal_finite_differences(described, engine, turning):
 
 
 def test_closest_approach_equals_a_fine_simulation(described):
-    data, rng = described("problem trajectory\ngenerate 25 aircraft seed 3")._data, random.Random(1)
+    data, rng = described("problem trajectory\ngenerate 25 aircraft seed 3"), random.Random(1)
     plan = {one.name: tuple(rng.uniform(-1, 1) for _ in one.points[1:]) for one in data.aircraft}
     tracks = {}
     for one in data.aircraft:
@@ -60,7 +61,7 @@ def test_closest_approach_equals_a_fine_simulation(described):
 @pytest.mark.parametrize("method", ["taylor", "vnds", "local-branching"])
 def test_the_iteration_comes_close_to_the_best_plan_of_a_search(described, engine, method):
     instance = described(CROSSING)
-    data, costs = instance._data, []
+    data, costs = instance, []
     for k, first in itertools.product(range(3, 8), np.arange(-15, 15, 0.25)):
         rates = [first, *[0] * 9]
         rates[k] = -first * 9.5 / (9.5 - k)  # so that it arrives on time
@@ -73,7 +74,7 @@ def test_the_iteration_comes_close_to_the_best_plan_of_a_search(described, engin
 
 def test_a_loss_between_time_points_is_named_and_never_verified(described, engine):
     instance = described(CROSSING.replace("(79, -75) -> (79, 75)", "(82.5, -82.5) -> (82.5, 67.5)"), cutoff=1)
-    data = instance._data
+    data = instance
     assert min(abs(p - q) for p, q in zip(*(one.points for one in data.aircraft), strict=True)) > 10
     result = atfmgen.solve(instance, engine=engine)
     assert (result.status, result.objective, result.verified) == ("limit", None, False)
@@ -104,17 +105,17 @@ def test_a_cycle_is_detected(described, engine, tmp_path):
 
 def test_generated_cases_start_with_conflicts(described):
     for seed in range(4):
-        data = described("problem trajectory\ngenerate 20 aircraft", seed=seed)._data
+        data = described("problem trajectory\ngenerate 20 aircraft", seed=seed)
         assert len(list(losses(data, as_planned(data)))) >= 1
 
 
 def test_points_from_csv_equal_a_written_route(described, tmp_path):
     (tmp_path / "p.csv").write_text("aircraft,time,x,y\nA,3,30,0\nA,1,0,0\nA,2,15,0\n")
-    written = described("problem trajectory\naircraft A (0, 0) -> (30, 0):2 departs 1")._data
-    assert described('problem trajectory\npoints from "p.csv"')._data == written
+    written = described("problem trajectory\naircraft A (0, 0) -> (30, 0):2 departs 1")
+    assert described('problem trajectory\npoints from "p.csv"') == written
 
 
 def test_the_checker_finds_each_kind_of_fault(described):
-    data = described(CROSSING)._data
+    data = described(CROSSING)
     for rates, fault in [((31,), "speed of A"), ((1,), "from its destination"), ((20,), "strays too far")]:
         assert fault in " ".join(check(data, {"A": (*rates, *[0] * 9), "B": (0,) * 10}).violations)

@@ -5,15 +5,13 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from itertools import groupby
-from pathlib import Path
 
+from atfmgen.blueprint.importer import Imported, Importer, ImportRequest
 from atfmgen.description.names import written
 from atfmgen.emit.render import comment
 from atfmgen.errors import InputError, Place
-from atfmgen.families.base import Importer
 from atfmgen.families.config_flow.instance import FlowInstance
-from atfmgen.instances import load
-from atfmgen.settings import Setting, Settings
+from atfmgen.settings import Setting
 
 
 def _profile(values: Sequence[int]) -> str:
@@ -25,8 +23,9 @@ def _profile(values: Sequence[int]) -> str:
     return ", ".join(pieces)
 
 
-def _convert(path: Path, out: Path, options: Settings) -> tuple[dict[str, str], list[str]]:
-    instance = load(path)._data
+def _convert(request: ImportRequest) -> Imported:
+    path = request.path
+    instance = request.load(path)
     if not isinstance(instance, FlowInstance):
         raise InputError("this is not a config-flow instance.", Place(str(path), 1), "Give one, as .atfm or .dat.")
     inside = Counter(
@@ -37,14 +36,14 @@ def _convert(path: Path, out: Path, options: Settings) -> tuple[dict[str, str], 
     )
     notes = ["A sector's demand is the flights inside it when none is delayed. Any change of configuration is allowed."]
     lines = [*map(comment, [f"From {path.name}.", *notes]), "problem airspace-config", f"horizon {instance.horizon}"]
-    lines += [f"tp {instance.tau}", f"tq {options['tq']}", ""]
+    lines += [f"tp {instance.tau}", f"tq {request.options['tq']}", ""]
     for name in instance.sectors:
         lines.append(f"sector {written(name)}  demand {_profile([inside[name, t] for t in instance.periods])}")
     for name, (sectors, capacity) in instance.collapsed.items():
         lines.append(f"collapsed {written(name)} = {' '.join(map(written, sectors))}  capacity {_profile(capacity)}")
     for name, parts in instance.configurations.items():
         lines.append(f"configuration {written(name)} = {' '.join(map(written, parts))}")
-    return {out.name: "\n".join(lines) + "\n"}, notes
+    return Imported({request.out.name: "\n".join(lines) + "\n"}, notes)
 
 
 TRAFFIC = Importer(

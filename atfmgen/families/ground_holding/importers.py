@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from datetime import datetime, timedelta
 from pathlib import Path
 
+from atfmgen.blueprint.importer import Imported, Importer, ImportRequest
 from atfmgen.description.csvfile import read_csv
 from atfmgen.description.moments import minutes_of_day
 from atfmgen.description.names import Names, written
 from atfmgen.emit.render import comment
 from atfmgen.errors import InputError
-from atfmgen.families.base import Importer
 from atfmgen.families.ground_holding.capacities import least_capacities
 from atfmgen.families.ground_holding.instance import UNLIMITED, Connection, Flight, HoldingInstance
 from atfmgen.families.ground_holding.linking import LINKING_OPTIONS, linked
@@ -42,7 +42,9 @@ class _Clock:
         return (when - self.start) // self.step + 1
 
 
-def _convert(path: Path, out: Path, options: Settings) -> tuple[dict[str, str], list[str]]:
+def _convert(request: ImportRequest) -> Imported:
+    path = request.path
+    options = request.options
     if options["period"] > 24 * 60:
         raise InputError("a period is longer than a day.", remedy="Give its length in minutes, such as period=15.")
     schedule = read_schedule(path, options)
@@ -81,7 +83,7 @@ def _convert(path: Path, out: Path, options: Settings) -> tuple[dict[str, str], 
         lines.append(f"flight {written(f.name)}  {written(f.origin)} -> {written(f.destination)}  {times}")
     lines += ["", *(f"connect {written(first)} {written(second)}  slack {slack}" for first, second, slack in links)]
     options.refuse_unused()
-    return {out.name: "\n".join(lines) + "\n"}, notes
+    return Imported({request.out.name: "\n".join(lines) + "\n"}, notes)
 
 
 def _listed(option: str, airports: Names, options: Settings) -> list[str]:

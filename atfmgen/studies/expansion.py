@@ -11,10 +11,13 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from atfmgen import choices
+from atfmgen.api.loading import load
+from atfmgen.api.methods import select
+from atfmgen.api.options import check_solver
+from atfmgen.blueprint.instance import Instance
 from atfmgen.errors import InputError
-from atfmgen.instances import Instance, load
-from atfmgen.runner.engine import ENGINES
+from atfmgen.families import family_of
+from atfmgen.runner.connection import ENGINES
 from atfmgen.settings import Settings
 from atfmgen.studies.own_models import check_model, included_files
 from atfmgen.studies.run import Inputs, Limits, Route, Run
@@ -23,7 +26,7 @@ from atfmgen.text.decoding import read_text, recording_reads
 from atfmgen.text.limits import GENERATED_ITEMS
 
 
-def planned_runs(study: StudyFile) -> list[Run]:
+def runs_of(study: StudyFile) -> list[Run]:
     limits, seeds, instances = _limits(study), study.seeds(), study.paths("instances")
     axes = {key: study.several(study.table("settings"), key) for key in study.table("settings")}
     if not instances:
@@ -86,7 +89,7 @@ def _variants(study: StudyFile, label: str, own: Mapping[str, Any]) -> Iterator[
         raise study.error("engine", f'there is no engine "{engine}".', f"Choose from: {', '.join(ENGINES)}.")
     GENERATED_ITEMS.check(math.prod(map(len, axes.values())), "the options' grid has", study.place("options"))
     for solver, *values in product(solvers, *axes.values()):
-        choices.check_solver(solver)
+        check_solver(solver)
         options = dict(zip(axes, values, strict=True))
         varied = [solver] * (len(solvers) > 1) + [f"{key}={options[key]}" for key in axes if len(axes[key]) > 1]
         yield " ".join([label, *varied]), options, solver, study.one(study.content, "relax", bool, False), engine
@@ -94,7 +97,7 @@ def _variants(study: StudyFile, label: str, own: Mapping[str, Any]) -> Iterator[
 
 def _asked(study: StudyFile, instance: Instance) -> list[Mapping[str, Any]]:
     formulations, methods = (study.several(study.content, key, str) for key in ("formulations", "methods"))
-    plain = {method.name for method in instance._family.methods if not method.formulations}
+    plain = {method.name for method in family_of(instance).methods if not method.formulations}
     if formulations and methods and plain >= set(methods):
         raise study.error("formulations", "none of the methods uses a formulation.", 'Add "exact" to the methods.')
     listed = [
@@ -114,7 +117,7 @@ def _family_routes(
         instance = load(study.path.parent / name, {key: values[0] for key, values in axes.items()})
         for key, values in axes.items():
             for value in values:
-                Settings(instance._family.settings, {key: value})
+                Settings(family_of(instance).settings, {key: value})
     templates = study.one(study.content, "templates", str)
     folder = study.path.parent / templates if templates else None
     models, routes = _inputs(study, sorted(folder.rglob("*.j2")) if folder else ()), []
@@ -125,9 +128,7 @@ def _family_routes(
             for varied, options, solver, relax, engine in _variants(
                 study, label, study.one(asked, "options", dict, {})
             ):
-                way = choices.choose(
-                    instance._family, instance._data, formulation, method, relax, options, folder
-                ).method
+                way = select(instance, formulation, method, relax, options, folder).method
                 pinned = {"threads": _limits(study).threads, "log": 1} if way.formulations else {}
                 routes.append(
                     (Route(varied, formulation, method, options | pinned, solver, relax, engine, templates), models)

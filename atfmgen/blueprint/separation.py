@@ -1,4 +1,4 @@
-"""What the checkers of conflict and trajectory report."""
+"""A loss of separation, as the checker of any family that separates aircraft reports it."""
 
 from __future__ import annotations
 

@@ -22,13 +22,7 @@ class Engine:
     """One engine process, started at its first use. Pass it to `solve` to reuse it; each solve starts clean."""
 
     def __init__(self, kind: str = "auto") -> None:
-        if kind not in ENGINES:
-            raise InputError(f'there is no engine "{kind}".', remedy=f"Choose from: {', '.join(ENGINES)}.")
-        self._kind = kind
-        self._ampl: Any = None
-        self._relay: InterruptRelay | None = None
-        self._output: list[str] = []
-        self._name = ""
+        self._connection = Connection(kind)
 
     def __enter__(self) -> Engine:
         return self
@@ -39,33 +33,62 @@ class Engine:
     @property
     def name(self) -> str:
         """Which engine it is: "ampl" or "builtin"."""
-        self._process()
+        return self._connection.name
+
+    def close(self) -> None:
+        self._connection.close()
+
+
+def connection_of(engine: Engine) -> Connection:
+    """A function, so that the public class shows users no way to run statements."""
+    return engine._connection  # noqa: SLF001
+
+
+class Connection:
+    """The runner's side of an Engine: it starts the process, and talks to it."""
+
+    def __init__(self, kind: str) -> None:
+        if kind not in ENGINES:
+            raise InputError(f'there is no engine "{kind}".', remedy=f"Choose from: {', '.join(ENGINES)}.")
+        self._kind = kind
+        self._ampl: Any = None
+        self._relay: InterruptRelay | None = None
+        self._output: list[str] = []
+        self._name = ""
+
+    @property
+    def name(self) -> str:
+        self.start()
         return self._name
 
     def close(self) -> None:
-        ampl, relay, self._ampl, self._relay = self._ampl, self._relay, None, None
+        ampl = self._ampl
+        relay = self._relay
+        self._ampl = None
+        self._relay = None
         if relay:
             relay.close()
         if ampl is not None:
             with suppress(Exception):  # it may be dead already
                 ampl.close()
 
-    def _process(self) -> Any:
-        if self._ampl is None:
-            import amplpy  # which also puts the vendor's pip-installed modules on the path
+    def start(self) -> None:
+        """Start the process, unless it runs."""
+        if self._ampl is not None:
+            return
+        import amplpy  # which also puts the vendor's pip-installed modules on the path
 
-            vendor = vendor_path() if self._kind != "builtin" else None
-            if self._kind == "ampl" and not vendor:
-                raise InputError("AMPL is not on the PATH.", remedy="Add its folder, or use --engine builtin.")
-            try:
-                self._start(amplpy, vendor or built_in_path())
-            except AtfmgenError:
-                if self._kind != "auto" or not vendor:
-                    raise
-                self._start(amplpy, built_in_path())  # most often an expired licence
-        return self._ampl
+        vendor = vendor_path() if self._kind != "builtin" else None
+        if self._kind == "ampl" and not vendor:
+            raise InputError("AMPL is not on the PATH.", remedy="Add its folder, or use --engine builtin.")
+        try:
+            self._launch(amplpy, vendor or built_in_path())
+        except AtfmgenError:
+            if self._kind != "auto" or not vendor:
+                raise
+            self._launch(amplpy, built_in_path())  # most often an expired licence
 
-    def _start(self, amplpy: Any, program: str) -> None:
+    def _launch(self, amplpy: Any, program: str) -> None:
         output = self._output
 
         class Collect(amplpy.OutputHandler):  # type: ignore[misc]
@@ -91,11 +114,11 @@ class Engine:
 
     @contextmanager
     def _talking(self) -> Iterator[Any]:
-        ampl = self._process()
+        self.start()
         assert self._relay is not None
         try:
             with self._relay.relaying():
-                yield ampl
+                yield self._ampl
         except KeyboardInterrupt:
             self.close()
             raise
@@ -107,16 +130,16 @@ class Engine:
                 raise EngineLost("the AMPL engine ended without a reply.", remedy=remedy) from None
             raise AtfmgenError(f"the AMPL engine reports: {report}") from None
 
-    def _run(self, statements: str) -> str:
+    def run(self, statements: str) -> str:
         self._output.clear()
         with self._talking() as ampl:
             ampl.eval(statements)
         return "".join(self._output)
 
-    def _value(self, expression: str) -> Any:
+    def value(self, expression: str) -> Any:
         with self._talking() as ampl:
             return ampl.get_value(expression)
 
-    def _rows(self, expressions: tuple[str, ...]) -> list[tuple[Any, ...]]:
+    def rows(self, expressions: tuple[str, ...]) -> list[tuple[Any, ...]]:
         with self._talking() as ampl:
             return [row if isinstance(row, tuple) else (row,) for row in ampl.get_data(*expressions).to_list()]

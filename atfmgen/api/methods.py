@@ -1,0 +1,50 @@
+"""Find a family's method, with the formulation and the options that it works with."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from atfmgen.api.formulations import formulation_named, named
+from atfmgen.api.options import DIAGNOSE, option_values
+from atfmgen.blueprint.formulation import Formulation
+from atfmgen.blueprint.instance import Instance
+from atfmgen.blueprint.method import Method
+from atfmgen.errors import InputError
+from atfmgen.families import family_of
+
+
+class Selection(NamedTuple):
+    """What the user's names and the family's defaults come to."""
+
+    formulation: Formulation
+    method: Method[Any]
+    options: dict[str, Any]
+
+
+def select(
+    instance: Instance,
+    formulation_name: str | None,
+    method_name: str | None,
+    relax: bool,
+    options: Mapping[str, object] | None,
+    templates: Path | None,
+) -> Selection:
+    family = family_of(instance)
+    default = family.default_method
+    if (formulation_name or relax) and any(one.name == "exact" for one in family.methods):
+        default = "exact"
+    method = named(method_name or default, family.methods, "method", family.name)
+    if formulation_name and not method.formulations:
+        raise InputError(f"the method {method.name} uses no formulation.", remedy="Leave out one of the two.")
+    if relax and not method.relaxes:
+        raise InputError(f"the method {method.name} has no relaxation.", remedy="Leave out --relax or --method.")
+    formulation = formulation_named(family, instance, formulation_name or method.formulation, templates)
+    applicable = list(method.options)
+    if family.diagnose:
+        applicable.append(DIAGNOSE)
+    used = [formulation] if method.formulations else []
+    values = {option.name: option.default for option in formulation.options}
+    values |= option_values(used, applicable, options)
+    return Selection(formulation.under(values), method, values)

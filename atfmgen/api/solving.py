@@ -1,0 +1,140 @@
+"""Solving an instance, and checking the plan."""
+
+from __future__ import annotations
+
+import json
+import math
+import tempfile
+import time
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from atfmgen.api.loading import PathLike, as_instance
+from atfmgen.api.methods import select
+from atfmgen.api.options import check_solver
+from atfmgen.blueprint.instance import Instance
+from atfmgen.blueprint.method import Answer, Method
+from atfmgen.emit.csvtext import csv_text
+from atfmgen.emit.files import DATA_FILE
+from atfmgen.emit.folder import refuse_edited, write_files
+from atfmgen.errors import InputError
+from atfmgen.families import family_of
+from atfmgen.result import Result, records_of, with_plan
+from atfmgen.runner.connection import Engine, connection_of
+from atfmgen.runner.job import Job
+
+_COST_TOLERANCE = 1e-6
+
+
+def solve(
+    instance: Instance | PathLike,
+    *,
+    formulation: str | None = None,
+    method: str | None = None,
+    relax: bool = False,
+    settings: Mapping[str, object] | None = None,
+    options: Mapping[str, object] | None = None,
+    solver: str = "highs",
+    engine: Engine | str = "auto",
+    time_limit: float | None = None,
+    out: PathLike | None = None,
+    force: bool = False,
+    templates: PathLike | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> Result:
+    """Solve an instance and check the plan. The arguments are those of `atfmgen solve`."""
+    started = time.perf_counter()
+    if time_limit is not None and not time_limit > 0:
+        raise InputError(f"the time limit is {time_limit}.", remedy="Give a positive number of seconds.")
+    check_solver(solver)
+    loaded = as_instance(instance, settings)
+    family = family_of(loaded)
+    folder = Path(templates) if templates else None
+    selected = select(loaded, formulation, method, relax, options, folder)
+    if out is not None and not force:  # now, rather than after a long solve
+        names = (DATA_FILE, f"{selected.formulation.name}.mod", f"{selected.formulation.name}.run", "result.json")
+        refuse_edited(Path(out), dict.fromkeys(names))
+    with ExitStack() as stack:
+        if not isinstance(engine, Engine):
+            engine = stack.enter_context(Engine(engine))
+        job = Job(
+            family=family,
+            instance=loaded,
+            formulation=selected.formulation,
+            options=selected.options,
+            relax=relax,
+            solver=solver,
+            deadline=time.perf_counter() + (time_limit or math.inf),
+            connection=connection_of(engine),
+            scratch=Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="atfmgen-"))),
+            progress=progress or (lambda text: None),
+            templates=folder,
+        )
+        job.seconds["parse"] = time.perf_counter() - started
+        with job.timed("method"):
+            answer = selected.method.run(job)
+        result = _checked(_as_answered(job, selected.method, answer), job, answer)
+        if answer.status == "infeasible" and not relax and family.diagnose and selected.options["diagnose"]:
+            with job.timed("diagnose"):
+                result = replace(result, findings=[*result.findings, *family.diagnose(job)])
+    result = replace(result, seconds={"total": time.perf_counter() - started, **job.seconds})
+    if out is not None:
+        files = {f"{name}.csv": csv_text(rows) for name, rows in records_of(result).items()}
+        files["result.json"] = json.dumps(result.as_dict(), indent=1) + "\n"
+        files["solver.log"] = "".join(job.log)
+        write_files(Path(out), job.files | files, force)
+    return result
+
+
+def _as_answered(job: Job[Any], method: Method[Any], answer: Answer[Any]) -> Result:
+    notices = [line for text in job.log for line in text.splitlines() if line.startswith("Warning: ")]
+    return Result(
+        family=job.family.name,
+        formulation=job.formulation.name if method.formulations else None,
+        method=method.name,
+        status=answer.status,
+        objective=answer.objective,
+        bound=answer.bound,
+        cuts=sum(one.cuts for one in job.rounds),
+        rounds=job.rounds,
+        relaxed=job.relax,
+        findings=[*notices, *answer.findings],
+        details=dict(answer.details or {}),
+        **job.measured,
+    )
+
+
+def _checked(result: Result, job: Job[Any], answer: Answer[Any]) -> Result:
+    """With the checker's verdict on the plan, if there is one."""
+    if answer.plan is None:
+        return result
+    with job.timed("check"):
+        verdict = job.family.check(job.instance, answer.plan)
+        records = job.family.tables(job.instance, answer.plan)
+    cost = verdict.cost
+    violations = list(verdict.violations)
+    if answer.status == "limit":
+        violations.append(f"That attempt would cost {cost:.10g}.")
+    elif not _confirms(cost, answer):
+        violations.append(f"the checker finds a cost of {cost:.10g}, where the method reports {answer.objective}.")
+    elif not violations:  # the checker's figure is free of the solver's rounding
+        result = replace(result, objective=cost, bound=cost if answer.status == "optimal" else answer.bound)
+    result = replace(
+        result,
+        verified=not violations,
+        findings=[*result.findings, *violations],
+        details={**result.details, **(verdict.details or {})},
+    )
+    return with_plan(result, records, partial(job.family.plot, job.instance, answer.plan))
+
+
+def _confirms(cost: float, answer: Answer[Any]) -> bool:
+    if answer.objective is None:
+        return False
+    if answer.status == "feasible" and cost < answer.objective:
+        return True  # a solver stopped early may leave slack in its cost terms
+    return math.isclose(cost, answer.objective, rel_tol=_COST_TOLERANCE, abs_tol=_COST_TOLERANCE)

@@ -1,0 +1,47 @@
+"""A formulation: what Python must know of an AMPL model."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from atfmgen.blueprint.options import OPTIONAL_COVERS
+from atfmgen.settings import Setting
+
+
+class Covers(NamedTuple):
+    """How a model indexes its knapsacks and their items, as lists of dummy indices such as "h,t" and "f"."""
+
+    key: str
+    item: str
+    lifted: bool = False
+
+    @staticmethod
+    def member(dummies: str) -> str:
+        return f"({dummies})" if "," in dummies else dummies
+
+    def overloaded(self) -> str:
+        """The AMPL condition that the knapsack at `key` violates some lifted cut."""
+        switch, each = f"switch[{self.key}]", f"{{{self.member(self.item)} in ITEMS[{self.key}]}}"
+        excess = f"sum {each} max(item[{self.key},{self.item}] + {switch} - 1, 0)"
+        return f"{switch} > 0 and {excess} > room[{self.key}] * {switch} + 1e-6"
+
+
+class Formulation(NamedTuple):
+    """Its model is templates/<family>/<name>.mod.j2."""
+
+    name: str
+    summary: str
+    objective: str  # the name of the objective, which is minimised
+    integers: Sequence[tuple[str, str]] = ()  # the indexing and reference of each integer variable
+    covers: Covers | None = None
+    options: Sequence[Setting] = ()
+    sub_mips: bool = True  # False where HiGHS is measurably faster without its sub-MIP heuristics
+    unfit: Callable[[Any], str | None] = lambda instance: None  # why it cannot take an instance; reads after its name
+
+    def under(self, options: Mapping[str, Any]) -> Formulation:
+        """With the cuts that the options ask for, if it leaves them to the user."""
+        if self.covers is None or OPTIONAL_COVERS not in self.options:
+            return self
+        kind = options[OPTIONAL_COVERS.name]
+        return self._replace(covers=None if kind == "none" else self.covers._replace(lifted=kind == "lifted"))
