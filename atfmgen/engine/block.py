@@ -109,7 +109,8 @@ def _context(place: Place, name: str) -> str:
     """AMPL's excerpt of a line, which marks a name and the character after it."""
     start = max(place.column - 1, 0)
     end = start + len(name) + 1
-    before, after = place.text[:start][-_CONTEXT_WIDTH:], place.text[end:][:_CONTEXT_WIDTH]
+    before = place.text[:start][-_CONTEXT_WIDTH:]
+    after = place.text[end:][:_CONTEXT_WIDTH]
     return f"context:  {before.lstrip()} >>> {place.text[start:end]} <<< {after}"
 
 
@@ -165,7 +166,8 @@ def _run(session: Session, console: BlockConsole, text: str) -> str:
 
 def _private_streams() -> tuple[BinaryIO, BinaryIO]:
     """Take the standard streams for the protocol, so that no solver or `shell` command can disturb it."""
-    source, channel = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    source = os.fdopen(os.dup(0), "rb")
+    channel = os.fdopen(os.dup(1), "wb")
     with open(os.devnull, "rb") as nothing:
         os.dup2(nothing.fileno(), 0)
     os.dup2(2, 1)

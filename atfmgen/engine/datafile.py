@@ -45,7 +45,8 @@ def data_names(path: str | os.PathLike[str]) -> set[str]:
 
 
 def read_data(declarations: str, path: str | os.PathLike[str]) -> DataFile:
-    session, name = Session(_Silent()), os.fspath(path)
+    session = Session(_Silent())
+    name = os.fspath(path)
     session.run_text(declarations, _DECLARATIONS)
     session.executor.restrict_to(_ALLOWED)
     session.options["ampl_include"] = ".\n" + os.path.dirname(name)

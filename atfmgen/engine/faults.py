@@ -22,7 +22,8 @@ class InvalidSubscripts(DataError):
     discard: Callable[[], None] | None = None
 
     def discard_once(self) -> None:
-        discard, self.discard = self.discard, None
+        discard = self.discard
+        self.discard = None
         if discard:
             discard()
 

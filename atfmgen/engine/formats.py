@@ -65,7 +65,8 @@ class _Conversion(NamedTuple):
 def sprintf(format: str, args: Sequence[Value]) -> str:
     """AMPL's printf. It passes over spare values; when they run out, it writes the rest of the format as it stands."""
     parts = []
-    values, left = iter(args), len(args)
+    values = iter(args)
+    left = len(args)
     for piece in _compiled(format):
         if isinstance(piece, str):
             parts.append(piece)
@@ -94,7 +95,8 @@ def sprintf(format: str, args: Sequence[Value]) -> str:
 @lru_cache(maxsize=1024)
 def _compiled(format: str) -> tuple[str | _Conversion, ...]:
     pieces: list[str | _Conversion] = []
-    text, end = "", 0
+    text = ""
+    end = 0
     while match := _PIECE.search(format, end):
         text += format[end : match.start()]
         end = match.end()
@@ -107,7 +109,8 @@ def _compiled(format: str) -> tuple[str | _Conversion, ...]:
             pieces += [text, _conversion(flags, width, precision, "d" if letter in "iu" else letter, match.start())]
             text = ""
         else:  # a percent sign that starts no conversion
-            text, end = text + "%", match.start() + 1
+            text = text + "%"
+            end = match.start() + 1
     return tuple(piece for piece in [*pieces, text + format[end:]] if piece)
 
 

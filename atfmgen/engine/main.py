@@ -119,5 +119,6 @@ def _check(session: Session, files: list[str]) -> None:
     with np.errstate(all="ignore"):
         generated = assemble(session.workspace.model, all_objectives=True)
     chunks = generated.constraints + generated.objectives
-    rows, nonzeros = sum(len(chunk.rows) for chunk in chunks), sum(len(chunk.matrix.coefficient) for chunk in chunks)
+    rows = sum(len(chunk.rows) for chunk in chunks)
+    nonzeros = sum(len(chunk.matrix.coefficient) for chunk in chunks)
     print(f"{rows} rows, {generated.columns.size} columns, {nonzeros} nonzeros")

@@ -79,7 +79,8 @@ class Reader:
         return done.stdout
 
     def _run(self, source: Source, dummies: Mapping[str, Dummy] | None) -> None:
-        cursor, outermost = Cursor(source, dummies), not self.cursors
+        cursor = Cursor(source, dummies)
+        outermost = not self.cursors
         self.cursors.append(cursor)
         try:
             with np.errstate(all="ignore"):  # evaluators test their results themselves
@@ -107,7 +108,8 @@ class Reader:
                     raise
 
     def _statement(self, cursor: Cursor, start: int) -> None:
-        unspliced, splices = cursor.source, 0
+        unspliced = cursor.source
+        splices = 0
         try:
             while True:
                 try:
@@ -150,7 +152,8 @@ class Reader:
         self._plain_statement(cursor, start)
 
     def _splice(self, cursor: Cursor, offset: int, splices: int) -> None:
-        source, phrase = cursor.source, include_phrase(cursor.source.text, offset)
+        source = cursor.source
+        phrase = include_phrase(cursor.source.text, offset)
         place = source.place(offset)
         if phrase is None:
             raise AmplSyntaxError('"include" needs a file.', place, 'Name one, or put "include" in quotes.')

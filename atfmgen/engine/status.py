@@ -67,5 +67,6 @@ def _timers(span: str) -> list[tuple[str, str]]:
 def _readings() -> tuple[float, float, float, float]:
     """The readings that CLOCKS names."""
     times = os.times()
-    user, system = times.user + times.children_user, times.system + times.children_system
+    user = times.user + times.children_user
+    system = times.system + times.children_system
     return time.perf_counter(), user, system, user + system

@@ -76,12 +76,14 @@ def _assignment(binder: Binder, indexing: Indexing | None, target: Tree, suffix:
     assign: Callable[[Key, Value], None] | Callable[[Key, Table], None]
     if isinstance(entity, SetEntity) and suffix is None:
         entity.require_assignable()
-        node, assign = binder.set(source), entity.assign
+        node = binder.set(source)
+        assign = entity.assign
         common_dimension(entity.reference(subscripts, target), node)
     else:
         assign, symbolic = setter(entity, suffix, target)
         node = binder.value(source) if symbolic else binder.number(source)
-    key, value = key_closure(subscripts), closure(node)
+    key = key_closure(subscripts)
+    value = closure(node)
     if isinstance(entity, Valued) and entity.checks:
         assign = _checking(entity, assign, binder)
     if indexing is None:
@@ -128,7 +130,8 @@ def _assign_all(entity: Parameter | Suffixed, suffix: str | None, keys: Table, v
 def _fix_at(context: Context, tree: Tree) -> Action:
     braces, reference, expression, _ = tree.children
     indexing, inner = context.binder.optional_indexing(braces)
-    item, assign = fixable(inner, reference, indexing), _assignment(inner, indexing, reference, None, expression)
+    item = fixable(inner, reference, indexing)
+    assign = _assignment(inner, indexing, reference, None, expression)
 
     def run() -> None:
         chosen = item.chosen()  # first, as the condition may read the values about to change

@@ -37,16 +37,20 @@ def _set_after(binder: Binder, tree: Tree) -> Node:
 def _give_formula(entity: Valued, word: str, node: Node) -> None:
     if entity.formula is not None:
         raise AmplSyntaxError(f"{entity.name} has two values or defaults.", node.place, "Keep one.")
-    entity.formula, entity.defined = node, word != "default"
+    entity.formula = node
+    entity.defined = word != "default"
 
 
 def of_set(entity: SetEntity, binder: Binder, tree: Tree) -> None:
     entity.ordered = entity.has_positions = entity.circular = entity.reversed = False
-    entity.order_by, entity.dimension = None, 0
+    entity.order_by = None
+    entity.dimension = 0
     # The dimension first, which a recursive definition needs.
     for word, phrase in sorted(phrases_of(tree), key=lambda pair: pair[0] in ("=", ":=", "default")):
         if word in ("ordered", "circular"):
-            entity.ordered, entity.circular, entity.reversed = True, word == "circular", bool(phrase.children[1])
+            entity.ordered = True
+            entity.circular = word == "circular"
+            entity.reversed = bool(phrase.children[1])
             node = _set_after(binder, phrase.children[2]) if phrase.children[2] else None
             if node:
                 entity.order_by = node
@@ -78,7 +82,8 @@ def of_parameter(entity: Parameter, binder: Binder, tree: Tree) -> None:
     phrases = phrases_of(tree)
     entity.symbolic = any(word == "symbolic" for word, _ in phrases)
     entity.subject.numeric = not entity.symbolic
-    subject, bind = dummy_node(entity.subject, tree), binder.value if entity.symbolic else binder.number
+    subject = dummy_node(entity.subject, tree)
+    bind = binder.value if entity.symbolic else binder.number
     for word, phrase in phrases:
         if word in ("=", ":=", "default"):
             _give_formula(entity, word, bind(phrase.children[1]))
@@ -101,7 +106,8 @@ def of_variable(entity: Variable, binder: Binder, tree: Tree) -> None:
     restricted = any(word in ("integer", "binary", "<=", ">=", "in") for word, _ in phrases) or tree.kind == "arc"
     for word, phrase in phrases:
         if word in ("integer", "binary", "logical"):
-            entity.integer, entity.binary = True, entity.binary or word != "integer"
+            entity.integer = True
+            entity.binary = entity.binary or word != "integer"
         elif word == "=" and not restricted:
             entity.definition = binder.number(phrase.children[1])
         elif word in ("<=", ">=", "="):

@@ -45,7 +45,8 @@ def _all(context: Context, tree: Tree) -> Action:
 @COMMANDS.add("delete_check", "redeclare_check")
 def _change(context: Context, tree: Tree) -> Action:
     def run() -> None:
-        checks, number = context.model.checks, tree.children[0]
+        checks = context.model.checks
+        number = tree.children[0]
         position = next((k for k, check in enumerate(checks) if str(check.number) == number.text), None)
         if position is None:
             raise AmplSyntaxError(f"there is no check {number.text}.", number.place, '"show checks;" lists them.')

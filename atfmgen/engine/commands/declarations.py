@@ -48,7 +48,8 @@ _KINDS = {
 @COMMANDS.add(*_KINDS)
 def _declaration(context: Context, tree: Tree) -> Action:
     def run() -> None:
-        model, name = context.model, tree.children[0]
+        model = context.model
+        name = tree.children[0]
         if name.text in model.entities or name.text in context.binder.dummies or name.text == "Infinity":
             remedy = 'Choose another name; or put "data;" before data, or "reset;" before reading a model again.'
             raise AmplSyntaxError(f"{name.text} is already defined.", name.place, remedy)
@@ -106,7 +107,8 @@ def _redeclare(context: Context, tree: Tree) -> Action:
         raise Unsupported("this kind of declaration cannot be redeclared.", tree.place, 'Use "delete" or "reset".')
 
     def run() -> None:
-        model, name = context.model, declaration.children[0]
+        model = context.model
+        name = declaration.children[0]
         entity = model.entities.get(name.text)
         dependents = model.dependents(entity) if entity else []
         context.workspace.outdate_commands()
@@ -114,7 +116,8 @@ def _redeclare(context: Context, tree: Tree) -> Action:
             model.entities.pop(name.text, None)
             _declaration(context, declaration)()
             return
-        before, shape = entity.tree, _shape(entity)
+        before = entity.tree
+        shape = _shape(entity)
         assert before is not None
         try:
             if type(entity) is _KINDS[declaration.kind].entity:
@@ -138,7 +141,8 @@ def _redeclare(context: Context, tree: Tree) -> Action:
 
 def _declare_anew(context: Context, declaration: Tree) -> Action:
     def run() -> None:
-        model, name = context.model, declaration.children[0]
+        model = context.model
+        name = declaration.children[0]
         if declaration.kind == "table":
             model.tables.pop(name.text, None)
         elif declaration.kind == "function" and name.text in model.entities:

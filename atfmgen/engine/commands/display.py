@@ -116,9 +116,14 @@ def _for_people(shown: list[_Members | _Group], style: Style) -> str:
 
 def _regular(item: _Members | _Group, options: Mapping[str, str], csv: bool, named: bool) -> str:
     if isinstance(item, _Members):
-        keys, arity, columns, names = item.table.rows, item.table.dimension or 1, [], [item.name]
+        keys = item.table.rows
+        arity = item.table.dimension or 1
+        columns = []
+        names = [item.name]
     else:
-        keys, arity, columns = all_keys(*item), len(item.ranks), item.columns
+        keys = all_keys(*item)
+        arity = len(item.ranks)
+        columns = item.columns
         names = [column.name for column in columns]
         style = Style.of(options)._replace(display_eps=0.0)
         if arity and style.omit_zero_rows:

@@ -73,7 +73,8 @@ def _copy(context: Context, tree: Tree) -> Action:
 
     def run() -> None:
         for _ in each_member(indexing):
-            values, options = dict(source().options), target().options
+            values = dict(source().options)
+            options = target().options
             options.clear()
             options.update(values)
         ANYTHING.fire()

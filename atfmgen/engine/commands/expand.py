@@ -36,7 +36,8 @@ _Entries = dict[int, list[tuple[int, float]]]  # for each member of a variable, 
 def _expand(context: Context, tree: Tree) -> Action:
     braces, arguments, redirection = tree.children
     indexing, inner = context.binder.optional_indexing(braces)
-    nodes, writer = inner.arguments(arguments), output(context, redirection, "expand")
+    nodes = inner.arguments(arguments)
+    writer = output(context, redirection, "expand")
 
     def run() -> None:
         model = context.model
@@ -84,7 +85,8 @@ def _name(entity: Entity, position: int) -> str:
 
 class Expander:
     def __init__(self, model: Model, layout: Expansion) -> None:
-        self.model, self.layout = model, layout
+        self.model = model
+        self.layout = layout
         self.name = cache(_name)
         self.uses = cache(self._uses)
 
@@ -119,7 +121,8 @@ class Expander:
     def _definition(self, variable: Variable, position: int) -> str:
         """A defined variable has no coefficients, since the rows hold its definition in its place."""
         assert variable.definition is not None
-        form, name = Terms(1), self.name(variable, position)
+        form = Terms(1)
+        name = self.name(variable, position)
         with variable.computing():
             form.add(variable.definition, variable.frame().select(np.array([position])), np.zeros(1, np.intp), 1.0)
         terms = [*self._terms(Matrix.of(form.parts, 1), 0, form.piecewise), ("", form.constant[0])]

@@ -49,17 +49,16 @@ def _block(context: Context, tree: Tree) -> Action:
 
 @COMMANDS.add("if_command")
 def _if(context: Context, tree: Tree) -> Action:
-    condition, then = (
-        closure(context.binder.logical(tree.children[0])),
-        context.execution.deferred(context, tree.children[1]),
-    )
+    condition = closure(context.binder.logical(tree.children[0]))
+    then = context.execution.deferred(context, tree.children[1])
     otherwise = context.execution.deferred(context, tree.children[2]) if tree.children[2] else lambda: None
     return lambda: then() if condition() else otherwise()
 
 
 def _loop_body(context: Context, name: Tree | None, body: Tree) -> Callable[[], bool]:
     """Runs one pass, and tells whether the loop goes on."""
-    action, own_names = context.execution.deferred(context, body), (None, name.text if name else None)
+    action = context.execution.deferred(context, body)
+    own_names = (None, name.text if name else None)
 
     def run() -> bool:
         try:
@@ -89,7 +88,9 @@ def _for(context: Context, tree: Tree) -> Action:
 @COMMANDS.add("repeat")
 def _repeat(context: Context, tree: Tree) -> Action:
     name, before, block, after = tree.children
-    body, enters, goes_on = _loop_body(context, name, block), _test(context, before), _test(context, after)
+    body = _loop_body(context, name, block)
+    enters = _test(context, before)
+    goes_on = _test(context, after)
 
     def run() -> None:
         passes = 0
@@ -163,5 +164,6 @@ def _include(context: Context, tree: Tree) -> Action:
 
 @COMMANDS.add("model_from_program", "data_from_program", "commands_from_program")
 def _from_program(context: Context, tree: Tree) -> Action:
-    line, data = text_argument(context.binder, tree.children[0]), tree.kind == "data_from_program"
+    line = text_argument(context.binder, tree.children[0])
+    data = tree.kind == "data_from_program"
     return lambda: context.input.run_file(f"<{line()}", data, tree.children[0].place, context.binder.dummies)

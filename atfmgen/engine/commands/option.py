@@ -29,7 +29,8 @@ _SILENT = {"times": "its timing report", "gentimes": "its timing report"}
 
 @COMMANDS.add("option")
 def _option(context: Context, tree: Tree) -> Action:
-    settings, writer = tree.children[0], output(context, tree.children[1], "option")
+    settings = tree.children[0]
+    writer = output(context, tree.children[1], "option")
     parts = [
         [text_argument(context.binder, word) for word in one.children]
         for one in (settings.children if settings else [])
@@ -53,7 +54,8 @@ def _option(context: Context, tree: Tree) -> Action:
 
 def _own_and_changed(context: Context) -> dict[str, str]:
     """Without what is merely inherited from the operating system."""
-    initial, own = context.workspace.initial_options, own_options() | {"version"}
+    initial = context.workspace.initial_options
+    own = own_options() | {"version"}
     return {name: text for name, text in context.options.items() if name in own or text != initial.get(name)}
 
 

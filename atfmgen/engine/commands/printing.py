@@ -52,14 +52,13 @@ def _all_at_once(indexing: Indexing, nodes: tuple[Node, ...]) -> Iterator[Sequen
 @COMMANDS.add("print")
 def _print(context: Context, tree: Tree) -> Action:
     braces, arguments, redirection = tree.children
-    lines, writer = (
-        _lines(context.binder, braces, arguments.children if arguments else []),
-        output(context, redirection, "print"),
-    )
+    lines = _lines(context.binder, braces, arguments.children if arguments else [])
+    writer = output(context, redirection, "print")
 
     def run() -> None:
         options = context.options
-        precision, places = int(number_option(options, "print_precision")), options.get("print_round", "")
+        precision = int(number_option(options, "print_precision"))
+        places = options.get("print_round", "")
         separator = options.get("print_separator", " ")
         texts = ([v if isinstance(v, str) else rounded_text(v, precision, places) for v in line] for line in lines())
         writer()("".join([separator.join(line) + "\n" for line in texts]))
@@ -75,5 +74,6 @@ def _printf(context: Context, tree: Tree) -> Action:
     arguments = list(listed.children)
     if braces is None and arguments[0].kind == "each":  # the colon after the indexing may be left out
         braces, arguments[0] = arguments[0].children
-    lines, writer = _lines(context.binder, braces, arguments), output(context, redirection, "printf")
+    lines = _lines(context.binder, braces, arguments)
+    writer = output(context, redirection, "printf")
     return lambda: writer()("".join([sprintf(text_of(line[0]), line[1:]) for line in lines()]))

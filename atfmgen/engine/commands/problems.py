@@ -82,7 +82,8 @@ def require_fixable(entity: Entity) -> None:
 
 def _listing(context: Context, kind: type[Entity], word: str, redirection: Tree | None) -> Action:
     """Without names, the command lists what it has been applied to."""
-    model, writer = context.model, output(context, redirection, word)
+    model = context.model
+    writer = output(context, redirection, word)
 
     def run() -> None:
         lines = []
@@ -106,7 +107,8 @@ def choose_objectives(model: Model, chosen: Iterable[tuple[Entity, Rows | None]]
 
 @COMMANDS.add("objective")
 def _objective(context: Context, tree: Tree) -> Action:
-    model, writer = context.model, output(context, tree.children[1], "objective")
+    model = context.model
+    writer = output(context, tree.children[1], "objective")
     items = items_of([context.binder.bind(tree.children[0])], ("objective",)) if tree.children[0] else []
 
     def choose() -> None:

@@ -115,7 +115,8 @@ def _next_value(cursor: Cursor) -> re.Match[str] | None:
         sys.stdout.flush()
         if not (line := sys.stdin.readline()):
             break
-        cursor.source, cursor.offset = Source(_STANDARD_INPUT, line), 0
+        cursor.source = Source(_STANDARD_INPUT, line)
+        cursor.offset = 0
     return found
 
 

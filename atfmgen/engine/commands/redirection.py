@@ -17,5 +17,6 @@ def output(context: Context, redirection: Tree | None, kind: str) -> Callable[[]
         return lambda: partial(context.console.write, kind)
     if context.execution.is_restricted:
         raise barred(redirection)
-    name, append = text_argument(context.binder, redirection.children[1]), redirection.children[0].text == ">>"
+    name = text_argument(context.binder, redirection.children[1])
+    append = redirection.children[0].text == ">>"
     return lambda: context.streams.writer(name(), append, kind)

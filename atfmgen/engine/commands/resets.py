@@ -92,7 +92,8 @@ def _delete(context: Context, tree: Tree) -> Action:
 
 
 def remove(context: Context, name: Tree, with_dependents: bool) -> None:
-    model, entity = context.model, named_entity(context.binder, name)
+    model = context.model
+    entity = named_entity(context.binder, name)
     if name.text not in model.entities or entity is model.problem.declared_by:
         raise InputError(f"can't delete {name.text}.", name.place, "It is built in, or the current problem.")
     dependents = model.dependents(entity)

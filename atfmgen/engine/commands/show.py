@@ -100,7 +100,8 @@ def _listed_kind(context: Context, word: str) -> str | None:
 
 
 def _shown(context: Context, words: list[Tree]) -> Iterator[str]:
-    model, words = context.model, list(words)
+    model = context.model
+    words = list(words)
     while words:
         word = words.pop(0)
         if word.kind == "NUMBER":
@@ -121,7 +122,8 @@ def _shown(context: Context, words: list[Tree]) -> Iterator[str]:
 
 @COMMANDS.add("show")
 def _show(context: Context, tree: Tree) -> Action:
-    words, writer = tree.children[-2].children, output(context, tree.children[-1], "show")
+    words = tree.children[-2].children
+    writer = output(context, tree.children[-1], "show")
 
     def run() -> None:
         lists = (_listing(context.model, kind) for kind in _HEADINGS)

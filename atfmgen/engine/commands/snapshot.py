@@ -37,7 +37,8 @@ def _snapshot(context: Context, tree: Tree) -> Action:
     writer = output(context, tree.children[-1], "snapshot")
 
     def run() -> None:
-        model, parts = context.model, [word() for word in words] or _PARTS
+        model = context.model
+        parts = [word() for word in words] or _PARTS
         for part in parts:
             if part not in _PARTS:
                 raise Unsupported(f'"snapshot {part}" is not supported.', remedy=f"Choose from {', '.join(_PARTS)}.")
@@ -74,7 +75,8 @@ def _data(model: Model) -> Iterator[str]:
             for key, members in entity.given.items():
                 yield f"set {subscripted(entity.name, key)} := {' '.join(map(member_text, members.rows))};"
         elif isinstance(entity, Parameter):
-            (keys, values), default = entity.given(), entity.data_default
+            keys, values = entity.given()
+            default = entity.data_default
             if keys.size or default is not None:
                 yield f"param {entity.name}{'' if default is None else ' default ' + literal(default)} :="
                 for key, value in zip(keys.rows, decode_column(values), strict=True):
@@ -111,7 +113,8 @@ def _membership(problem: Problem, entity: Suffixed) -> Iterator[str]:
 
 
 def _options(workspace: Workspace, of_all_environments: bool) -> Iterator[str]:
-    model, environments = workspace.model, {"": workspace.options}
+    model = workspace.model
+    environments = {"": workspace.options}
     if of_all_environments:
         others = {
             declared.name: declared.options for declared in _problem_entities(model) if declared.environment is None

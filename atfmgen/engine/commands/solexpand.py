@@ -28,7 +28,8 @@ COMMANDS = RuleTable[Compiler]()
 def _solexpand(context: Context, tree: Tree) -> Action:
     braces, arguments, redirection = tree.children
     indexing, inner = context.binder.optional_indexing(braces)
-    nodes, writer = inner.arguments(arguments), output(context, redirection, "solexpand")
+    nodes = inner.arguments(arguments)
+    writer = output(context, redirection, "solexpand")
 
     def run() -> None:
         presolved = context.workspace.view.presolved()
@@ -43,7 +44,9 @@ def _solexpand(context: Context, tree: Tree) -> Action:
 
 class _SolverExpander:
     def __init__(self, presolved: Presolved, layout: Expansion) -> None:
-        self._presolved, self._left, self._layout = presolved, presolved.left, layout
+        self._presolved = presolved
+        self._left = presolved.left
+        self._layout = layout
         self._declared = Expander(presolved.model, layout)
         self._columns: list[Member] = []
         self._rows: list[Member] = []
@@ -63,7 +66,9 @@ class _SolverExpander:
         ]
 
     def block(self, entity: Entity, position: int) -> str:
-        left, layout, name = self._left, self._layout, self._declared.name(entity, position)
+        left = self._left
+        layout = self._layout
+        name = self._declared.name(entity, position)
         number = self._numbers.get((entity, position))
         if isinstance(entity, Variable):
             if entity.definition:
@@ -85,7 +90,8 @@ class _SolverExpander:
 
     def _terms(self, row: int) -> list[Term]:
         entries = self._entries(row, of_column=False)
-        columns, coefficients = self._left.column[entries].tolist(), self._left.coefficient[entries].tolist()
+        columns = self._left.column[entries].tolist()
+        coefficients = self._left.coefficient[entries].tolist()
         return list(zip([self._declared.name(*self._columns[column]) for column in columns], coefficients, strict=True))
 
     @cached_property

@@ -65,7 +65,8 @@ def _solve(context: Context, tree: Tree) -> Action:
 
 def _chooser(context: Context, name: Tree, values: Tree | None) -> Callable[[], None]:
     """`solve NAME;` first does what `problem NAME;` or `objective NAME;` would."""
-    model, entity = context.model, named_entity(context.binder, name)
+    model = context.model
+    entity = named_entity(context.binder, name)
     if not isinstance(entity, Objective):
         problem = named_problem(context.binder, name, values)
 

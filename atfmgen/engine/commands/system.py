@@ -30,7 +30,8 @@ def _shell(context: Context, tree: Tree) -> Action:
     writer = output(context, redirection, "shell")
 
     def run() -> None:
-        write, options = writer(), context.options
+        write = writer()
+        options = context.options
         if listing := options.get("shell_env_file"):
             context.streams.writer(listing, False, "shell")("".join(f"{n}={v}\n" for n, v in options.items()))
             context.streams.close(listing)
@@ -99,7 +100,8 @@ def _cd(context: Context, tree: Tree) -> Action:
 
 @COMMANDS.add("close", "remove")
 def _close(context: Context, tree: Tree) -> Action:
-    streams, names = context.streams, [text_argument(context.binder, child) for child in tree.children]
+    streams = context.streams
+    names = [text_argument(context.binder, child) for child in tree.children]
 
     def run() -> None:
         for name in names:

@@ -65,7 +65,8 @@ def read(table: DataTable, handler: Handler, copy: Handler | None) -> int:
     )
     if not request.wanted:
         return 0
-    found, arity = handler.read(request), len(request.key_headings)
+    found = handler.read(request)
+    arity = len(request.key_headings)
     keys, rows = _keys(table, found, request)
     columns = [found.columns[arity + number][rows] for number in range(len(request.headings))]
     for number, heading in enumerate(request.headings):
@@ -110,7 +111,8 @@ def _setter(node: Node) -> tuple[Callable[[Key, Value], None], bool]:
 def _keys(table: DataTable, found: Found, request: Request) -> tuple[Table, Rows]:
     """The keys of the rows that count, and which rows those are."""
     size = len(found.columns[0])
-    keys, rows = Table(found.columns[: len(request.key_headings)], size), np.arange(size)
+    keys = Table(found.columns[: len(request.key_headings)], size)
+    rows = np.arange(size)
     for number, (heading, column) in enumerate(zip(request.key_headings, keys.columns, strict=True)):
         if np.isnan(column).any():
             place = found.place(int(np.isnan(column).argmax()), number)
@@ -145,7 +147,8 @@ def _load_set(over: Node, keys: Table, origin: _CellOrigin) -> None:
     if not isinstance(entity, SetEntity):
         raise AmplSyntaxError("only a named set can be read into.", over.place, 'Use "->", or name a set.')
     entity.require_assignable()
-    allowed, entity.may_update = entity.may_update, True
+    allowed = entity.may_update
+    entity.may_update = True
     entity.load(tuple(map(evaluate, over.args)), keys, origin)
     entity.may_update = allowed and entity.may_update
     _forget_old_origins(entity)
@@ -162,7 +165,9 @@ def _piece(table: DataTable, column: TableColumn, whole: _Piece) -> _Piece:
     keys, values, rows, number = whole
     given = ~np.isnan(values)
     if not given.all():
-        keys, values, rows = keys.take(given), values[given], rows[given]
+        keys = keys.take(given)
+        values = values[given]
+        rows = rows[given]
     if column.node.type != WHOLE:
         subscripts = vector.columns(column.node.args, table.row_frame(column, keys))
         keys = Table([np.array(subscript) for subscript in subscripts], keys.size)

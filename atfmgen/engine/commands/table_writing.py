@@ -20,7 +20,8 @@ from atfmgen.errors import DataError
 
 def content_of(table: DataTable) -> Content:
     keys = _keys(table)
-    headings, columns = [], []
+    headings = []
+    columns = []
     for column in table.each_column("OUT"):
         headings.append(column.heading())
         columns.append(cells_of(_values(table, column, keys)))
@@ -61,10 +62,12 @@ def _own_rows(column: TableColumn) -> Table | None:
 
 def _values(table: DataTable, column: TableColumn, keys: Table) -> Column:
     """NaN in the rows that the column does not have."""
-    node, own = column.node, _own_rows(column) if "OUT" not in table.key_direction or column.rows else None
+    node = column.node
+    own = _own_rows(column) if "OUT" not in table.key_direction or column.rows else None
     if own is None and node.type == WHOLE:
         own = entity_of(node).members()
-    values, present = np.full(keys.size, np.nan), np.ones(keys.size, np.bool_)
+    values = np.full(keys.size, np.nan)
+    present = np.ones(keys.size, np.bool_)
     if own is not None and own is not keys and keys.dimension:
         present = own.find(keys.columns, keys.size) >= 0 if own.size else ~present
         keys = keys.take(present)
@@ -79,9 +82,11 @@ def _whole(node: Node, keys: Table) -> Column:
     entity = entity_of(node)
     if node.op == "suffix":
         suffix = node.value[1]
-        values, reader = entity.suffix_column(suffix, keys.columns, keys.size), entity.suffix_reader(suffix)
+        values = entity.suffix_column(suffix, keys.columns, keys.size)
+        reader = entity.suffix_reader(suffix)
     else:
-        values, reader = entity.column(keys.columns, keys.size), entity.reader()
+        values = entity.column(keys.columns, keys.size)
+        reader = entity.reader()
     values = np.array(values)
     for row in np.flatnonzero(np.isnan(values)).tolist():
         key = keys.row(row)

@@ -26,14 +26,20 @@ from atfmgen.errors import AtfmgenError, DataError, InputError, suggestion
 COMMANDS = RuleTable[Compiler]()
 
 
-_QUIET_WRITING, _QUIET_READING, _REPORT_ALL = 1, 2, 4  # option table_errbreak
-_READ_DEBUG, _COPY_READ, _COPY_WRITTEN, _SKIP_WRITING = 1, 2, 4, 8  # option table_debug
+_QUIET_WRITING = 1
+_QUIET_READING = 2
+_REPORT_ALL = 4  # option table_errbreak
+_READ_DEBUG = 1
+_COPY_READ = 2
+_COPY_WRITTEN = 4
+_SKIP_WRITING = 8  # option table_debug
 
 
 @COMMANDS.add("table")
 def _declare(context: Context, tree: Tree) -> Action:
     def run() -> None:
-        model, name = context.model, tree.children[0]
+        model = context.model
+        name = tree.children[0]
         earlier = model.tables.get(name.text)
         if earlier and earlier.tree is not tree:  # a loop may come by again
             remedy = f'Give the table another name, or say "redeclare table {name.text} ...".'
@@ -54,7 +60,8 @@ def _load(context: Context, tree: Tree) -> Action:
     names = [text_argument(context.binder, child) for child in tree.children]
 
     def run() -> None:
-        options, paths = context.options, [name() for name in names]
+        options = context.options
+        paths = [name() for name in names]
         loaded = options.get(LOADED, "").splitlines()
         for path in paths if tree.kind != "unload" else ():
             if not re.search(KNOWN_LIBRARY, path):
@@ -75,13 +82,16 @@ def _transfer(context: Context, tree: Tree) -> Action:
 
     def run() -> None:
         context.streams.flush()
-        errbreak, message, pending = _number(context.options, "table_errbreak"), "", None
+        errbreak = _number(context.options, "table_errbreak")
+        message = ""
+        pending = None
         try:
             for table, key in (one for item in tree.children[0].children for one in _members(context, item)):
                 try:
                     _transfer_one(context, table, key, writing)
                 except AtfmgenError as error:
-                    error.place, message = error.place or tree.place, error.message
+                    error.place = error.place or tree.place
+                    message = error.message
                     if errbreak & (_QUIET_WRITING if writing else _QUIET_READING):
                         continue
                     if pending:
@@ -104,7 +114,8 @@ def _members(context: Context, item: Tree) -> Iterator[tuple[DataTable, Key]]:
     """Names are looked up each time, since a declaration in a loop makes a new table."""
     indexing, inner = context.binder.optional_indexing(item.children[0] if item.kind == "each" else None)
     reference = item.children[1] if item.kind == "each" else item
-    name, tables = reference.children[0] if reference.kind == "reference" else reference, context.model.tables
+    name = reference.children[0] if reference.kind == "reference" else reference
+    tables = context.model.tables
     table = tables.get(name.text) if name.kind == "NAME" else None
     if not isinstance(table, DataTable):
         remedy = suggestion(name.written, tables) + "Declare it with a table statement first."
@@ -120,7 +131,8 @@ def _transfer_one(context: Context, table: DataTable, key: Key, writing: bool) -
     if not table.goes("OUT" if writing else "IN"):
         remedy = f"Mark the table or some of its columns {'OUT' if writing else 'IN'} or INOUT."
         raise DataError(f"{table.name} has nothing to {'write' if writing else 'read'}.", remedy=remedy)
-    texts, debug = [string() for string in table.strings], _number(context.options, "table_debug")
+    texts = [string() for string in table.strings]
+    debug = _number(context.options, "table_debug")
     use = Use(table.name, ".".join([table.name, *map(text_of, key)]), writing, context.console.warn)
     debug_file = _debug_file(context.options, use.stem) if debug else None
     if writing:
@@ -129,7 +141,8 @@ def _transfer_one(context: Context, table: DataTable, key: Key, writing: bool) -
             debug_file.write(content._replace(update=False))
         if debug & _SKIP_WRITING:
             return
-        handler, size = handler_for(texts, use), len(content.keys)
+        handler = handler_for(texts, use)
+        size = len(content.keys)
         handler.write(content)
     else:
         handler = debug_file if debug_file and debug & _READ_DEBUG else handler_for(texts, use)

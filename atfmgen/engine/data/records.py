@@ -53,7 +53,8 @@ class Records:
         self._array = np.array(codes) if len(codes) > _LONG else None
 
     def read(self, at: int) -> tuple[Table, list[Column]]:
-        codes, marks = self._codes, self._marks(at)
+        codes = self._codes
+        marks = self._marks(at)
         if self._is_list_of_tuples(at, len(marks)):
             return Table([np.array(codes[at + 1 + k :: self._dimension + 2]) for k in range(self._dimension)]), []
         marks.append(len(codes))
@@ -90,7 +91,8 @@ class Records:
         return found
 
     def _is_list_of_tuples(self, at: int, marks: int) -> bool:
-        codes, width = self._codes, self._dimension + 2
+        codes = self._codes
+        width = self._dimension + 2
         count, rest = divmod(len(codes) - at, width)
         if self._fields or rest or not count or marks != 2 * count or STAR in codes or NO_VALUE in codes:
             return False
@@ -102,12 +104,14 @@ class Records:
         if self._codes[end : end + 1] != [closing] or any(FIRST_MARK <= c <= ASSIGN and c != COLON for c in template):
             remedy = "Give one name, number or * for each, and close the bracket."
             raise self._error(at, f"this template must have {self._dimension} component(s).", remedy)
-        self._template, self._transposed = template, False
+        self._template = template
+        self._transposed = False
         if STAR in template or COLON in template:
             return end + 1
         stop = min(end + 1 + len(self._fields), len(self._codes))
         if self._fields and self._codes[end + 1 : end + 2] == [ASSIGN]:
-            end, stop = end + 1, min(stop + 1, len(self._codes))
+            end = end + 1
+            stop = min(stop + 1, len(self._codes))
         self._add_lines(end + 1, stop, 1)
         self._template = [STAR] * self._dimension
         return stop
@@ -137,7 +141,9 @@ class Records:
         self._count += count
 
     def _table(self, at: int, marks: list[int]) -> int:
-        codes, headers, first = self._codes, [], at
+        codes = self._codes
+        headers = []
+        first = at
         self.has_table = True
         while at < len(codes) and codes[at] != ASSIGN:
             start = at + 1 if codes[at] == COLON else at
@@ -156,7 +162,8 @@ class Records:
             raise self._error(
                 first, "the lines of this table's header differ in length.", "Give each column all labels."
             )
-        at, width = at + 1, len(down) + len(headers[0])
+        at = at + 1
+        width = len(down) + len(headers[0])
         stop = marks[bisect_left(marks, at)]
         self._runs.append((at, stop, len(down), len(headers[0])))
         if (stop - at) % width:
@@ -187,7 +194,8 @@ class Records:
         """Raise an error at the first entry of the wrong sort, if there is one."""
         for start, stop, labels, entries in self._runs:
             for at in range(start, stop):
-                number, value = (at - start) % (labels + entries) - labels, decode(self._codes[at])
+                number = (at - start) % (labels + entries) - labels
+                value = decode(self._codes[at])
                 if number >= 0 and not self._fields and value not in ("+", "-"):
                     raise self._error(at, f"expected + or -, not {literal(value)}.", "Check this line's length.")
                 field = self._fields[number % len(self._fields)] if self._fields and number >= 0 else None

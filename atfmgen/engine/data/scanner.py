@@ -101,7 +101,9 @@ class Statement:
 
 def scan(source: Source, start: int, vocabulary: Vocabulary) -> tuple[list[float], Statement]:
     """The codes of the statement that starts here, up to its semicolon."""
-    text, codes, offset = source.text, list[float](), start
+    text = source.text
+    codes = list[float]()
+    offset = start
     end = text.find(";", start)
     if end >= 0 and all(text.find(special, start, end) < 0 for special in "'\"#/{"):
         _split(text, start, end, vocabulary, codes)

@@ -78,7 +78,8 @@ class _Reader:
         self._load_set(entity, key, members)
 
     def read_parameters(self) -> None:
-        default, defining = self._default(), None
+        default = self._default()
+        defining = None
         defined_key: Key = ()
         if self._skip(COLON):
             if self._names_a_set():

@@ -136,7 +136,8 @@ class Suffixes(dict[str, str]):
 def _parsed(name: str, text: str) -> tuple[Column, Column]:
     lines = [line.split() for line in text.splitlines() if line.strip()]
     try:
-        limits, words = np.array([float(line[0]) for line in lines]), encode_column(line[1] for line in lines)
+        limits = np.array([float(line[0]) for line in lines])
+        words = encode_column(line[1] for line in lines)
         if (np.diff(limits) >= 0).all():
             return limits, words
     except (ValueError, IndexError):

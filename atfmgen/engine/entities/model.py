@@ -50,7 +50,8 @@ class Model:
     def all(self, kind: type[E]) -> list[E]:
         declared = list(self.entities.values())
         if declared != self._declared:  # each solve of a loop asks several times
-            self._declared, self._by_kind = declared, {}
+            self._declared = declared
+            self._by_kind = {}
         if kind not in self._by_kind:
             self._by_kind[kind] = [entity for entity in declared if isinstance(entity, kind)]
         return self._by_kind[kind].copy()

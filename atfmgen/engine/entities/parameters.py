@@ -64,7 +64,9 @@ class Parameter(Valued):
         super().reset_data()
 
     def _clear(self) -> None:
-        self._keys, self._values, self.data_default = Table.of_rows([], self.arity), np.zeros(0), None
+        self._keys = Table.of_rows([], self.arity)
+        self._values = np.zeros(0)
+        self.data_default = None
         self._pending.clear()
         self._loaded = []
 
@@ -125,7 +127,8 @@ class Parameter(Valued):
     def _store(self, keys: Table, values: Column) -> None:
         self._values_checked = False
         if not self._keys.size:
-            self._keys, self._values = keys, np.array(values)
+            self._keys = keys
+            self._values = np.array(values)
             return
         rows = self._keys.find(keys.columns, keys.size)
         new = rows < 0
@@ -138,7 +141,8 @@ class Parameter(Valued):
         return self.given()[0]
 
     def _keep_given(self, valid: Mask) -> None:
-        self._keys, self._values = self._keys.take(valid), self._values[valid]
+        self._keys = self._keys.take(valid)
+        self._values = self._values[valid]
 
     def _forget(self) -> None:
         super()._forget()

@@ -62,7 +62,8 @@ class PipeFunction(Entity):
         return answer.removesuffix("\n")
 
     def close(self) -> None:
-        process, self._process = self._process, None
+        process = self._process
+        self._process = None
         if process is not None:
             try:
                 process.communicate(timeout=1)

@@ -100,7 +100,8 @@ class Problem:
         known = self._listed.get(entity)
         if known and known[0] is entity.members():
             return known[1]
-        parts, items = [], self.declared_by.items[entity]
+        parts = []
+        items = self.declared_by.items[entity]
         for item in items:
             if self.key:
                 give_values(self.declared_by.dummies, self.key)
@@ -129,8 +130,10 @@ class ProblemEntity(Entity):
 
     def declare(self, declaration: Declaration) -> None:
         super().declare(declaration)
-        self.items, self.options = {}, dict(self.owner.options)
-        self.environment, self.starts = None, {}
+        self.items = {}
+        self.options = dict(self.owner.options)
+        self.environment = None
+        self.starts = {}
         self._problems.clear()
 
     def all_nodes(self) -> list[Node]:

@@ -30,7 +30,8 @@ class RecursiveValues:
         if key not in self._known:
             if self._working:
                 needed = _Needed("")
-                needed.key, needed.has_context = key, True
+                needed.key = key
+                needed.has_context = True
                 raise needed
             self._working = True
             try:
@@ -42,7 +43,8 @@ class RecursiveValues:
         return self._known[key]
 
     def _compute(self, definition: Node, key: Key) -> None:
-        variable, waiting = self._variable, {key: None}
+        variable = self._variable
+        waiting = {key: None}
         while waiting:
             current = next(reversed(waiting))
             variable.require_member(current)

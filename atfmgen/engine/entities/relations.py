@@ -42,7 +42,8 @@ def linear_relation(node: Node, frame: Frame, terms: Terms) -> tuple[Column, Col
         return lower, np.full(frame.size, np.inf) if node.op == ">=" else bound
     if node.op == "and" and node.value == "chain":
         ops = [link.op for link in node.args]
-        (left, middle), right = node.args[0].args, node.args[1].args[1]
+        left, middle = node.args[0].args
+        right = node.args[1].args[1]
         if ops not in (["<=", "<="], [">=", ">="]) or left.has_variables or right.has_variables:
             message = "a double inequality must run one way, with variables in the middle only."
             raise Unsupported(message, node.place, "Write it as two constraints.")
@@ -95,7 +96,8 @@ def _switch(condition: Node, frame: Frame) -> tuple[Matrix, tuple[Column, Column
         lower, upper = (bound[matrix.member[matrix.slot == slot]] for bound in variable.bounds.get())
         if not variable.integer or (lower < 0).any() or (upper > 1).any():
             raise refusal
-    weight, compare = np.bincount(matrix.entry_rows(), matrix.coefficient, frame.size), COMPARISONS[condition.op]
+    weight = np.bincount(matrix.entry_rows(), matrix.coefficient, frame.size)
+    compare = COMPARISONS[condition.op]
     return matrix, (compare(terms.constant, 0), compare(terms.constant + weight, 0))
 
 

@@ -167,7 +167,8 @@ class Suffixed(Entity):
         return self._start_values.get().get(suffix) if self.starts else None
 
     def _compute_starts(self) -> dict[str, Column]:
-        frame, admitted = self.frame(), self.owner.suffixes.admitted
+        frame = self.frame()
+        admitted = self.owner.suffixes.admitted
         with self.computing(), self.view.generating:
             return dict(admitted(name, vector.values(node, frame), self.name) for name, node in self.starts.items())
 
@@ -196,7 +197,8 @@ class Suffixed(Entity):
         return suffixes.shown(suffix, self.amended(suffixes.stem(suffix), rows))
 
     def computed(self, suffix: str, rows: Rows) -> Column:
-        view, suffixes = self.view, self.owner.suffixes
+        view = self.view
+        suffixes = self.owner.suffixes
         if suffix in ("astatus", "astatus_num"):
             return suffixes.shown(suffix, view.statuses(self, rows))
         if suffix in ("status", "status_num"):

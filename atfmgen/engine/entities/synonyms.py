@@ -93,7 +93,8 @@ class Synonym(BuiltIn):
         return self.suffix_column(self._main, keys, size)
 
     def suffix_column(self, suffix: str, keys: Sequence[Column], size: int) -> Column:
-        values, numbers = np.full(size, np.nan), keys[0] - 1
+        values = np.full(size, np.nan)
+        numbers = keys[0] - 1
         for entity, rows in [] if self._names else self._listing():
             here = (numbers >= 0) & (numbers < _count(entity, rows)) & (numbers % 1 == 0)
             if here.any():

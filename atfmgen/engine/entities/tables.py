@@ -54,7 +54,11 @@ class DataTable(Entity):
         """Returns the binder for the data columns."""
         listed: list[list[Any]]
         if key.kind == "named_key":  # FOOD IN
-            over, arrow, listed, direction, within = None, None, [[key.children[0], None]], key.children[1], None
+            over = None
+            arrow = None
+            listed = [[key.children[0], None]]
+            direction = key.children[1]
+            within = None
         else:
             over, arrow, key_columns, direction, within = key.children
             listed = [column.children for column in key_columns.children] if key_columns else []
@@ -86,7 +90,8 @@ class DataTable(Entity):
         return binder.with_dummies({**implied, **binder.dummies, **stated})
 
     def _key_set(self, binder: Binder, tree: Tree | None) -> Node | None:
-        node, arity = binder.set(tree) if tree else None, len(self.key_headings)
+        node = binder.set(tree) if tree else None
+        arity = len(self.key_headings)
         if node and node.dimension not in (0, arity):
             message = f"this set has dimension {node.dimension}, but the table has {arity} key columns."
             raise AmplSyntaxError(message, node.place, "Give one key column for each component.")
@@ -126,7 +131,8 @@ class DataTable(Entity):
             yield from self._columns(enclosing, child)
 
     def _column(self, enclosing: _Enclosing, value: Tree, heading: Tree | None) -> TableColumn:
-        node, keys = enclosing.binder.bind(value), len(self.key_dummies)
+        node = enclosing.binder.bind(value)
+        keys = len(self.key_dummies)
         arity = keys
         if node.type == WHOLE and node.entity.arity != keys:
             arity = node.entity.arity

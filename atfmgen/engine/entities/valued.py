@@ -54,7 +54,9 @@ class Valued(Entity):
 
     def declare(self, declaration: Declaration) -> None:
         super().declare(declaration)
-        self.formula, self.defined, self.checks = None, False, []
+        self.formula = None
+        self.defined = False
+        self.checks = []
 
     def finish(self) -> None:
         """End the declaration."""
@@ -111,7 +113,8 @@ class Valued(Entity):
 
     def _received(self, origin: Origin) -> None:
         self.origins.append(origin)
-        self._new_data, self.may_update = True, False
+        self._new_data = True
+        self.may_update = False
         self._forget()
         self.signal.fire()
 
@@ -134,13 +137,16 @@ class Valued(Entity):
                     valid = self.has_members(keys.columns, keys.size)
                 if not valid.all():
                     self._discard_invalid(keys, valid)
-            self._subscripts_checked, self._new_data = True, False
+            self._subscripts_checked = True
+            self._new_data = False
 
     def _discard_invalid(self, keys: Table, valid: Mask) -> None:
-        key, count = keys.row(int(valid.argmin())), keys.size - int(np.count_nonzero(valid))
+        key = keys.row(int(valid.argmin()))
+        count = keys.size - int(np.count_nonzero(valid))
         error = self.invalid_subscript(key)
         error.message = error.message[:-1] + (f" and {count - 1} more" if count > 1 else "") + " discarded."
-        error.place, error.has_context = self.place(key), True
+        error.place = self.place(key)
+        error.has_context = True
         is_silent = self.owner.options.get("bad_subscripts") == "0"
         if self._new_data and not is_silent:
             refusal = InvalidSubscripts(error.message, error.place, error.remedy)

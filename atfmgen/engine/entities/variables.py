@@ -61,7 +61,10 @@ class Variable(Suffixed):
     def declare(self, declaration: Declaration) -> None:
         super().declare(declaration)
         self.integer = self.binary = False
-        self.lower, self.upper, self.definition, self.allowed = [], [], None, None
+        self.lower = []
+        self.upper = []
+        self.definition = None
+        self.allowed = None
         self.bounds.drop()
         self._form.drop()
         self._recurrence.drop()
@@ -123,7 +126,8 @@ class Variable(Suffixed):
     def _linear_form(self) -> LinearForm | None:
         """Of a defined variable. None if it has none, or if some member, which may never be read, has no value."""
         assert self.definition is not None
-        self._bulk_reads, terms = 0, Terms(self.size())
+        self._bulk_reads = 0
+        terms = Terms(self.size())
         try:
             terms.add(self.definition, self.frame(), np.arange(terms.size), 1.0)
         except InputError:

@@ -22,7 +22,8 @@ from atfmgen.engine.store.table import Table
 from atfmgen.engine.syntax.tree import Tree
 
 Scale = Column | float
-_BATCHED_ROWS, _BATCH_TERMS = 400, 1 << 21
+_BATCHED_ROWS = 400
+_BATCH_TERMS = 1 << 21
 _SHARED_USES = 8
 _AT_BREAKPOINT = 1e-9
 _NONLINEAR = {
@@ -202,7 +203,8 @@ class Terms:
         operand.add(node.args[0], frame, np.arange(frame.size), 1.0)
         if operand.piecewise:
             raise nonlinear(node, "a piecewise-linear term of a piecewise-linear term")
-        pieces, shapes = pieces_closure(EVALUATOR, node), []
+        pieces = pieces_closure(EVALUATOR, node)
+        shapes = []
         try:
             for _ in frame.each_row():
                 shapes.append(pieces())
@@ -211,7 +213,8 @@ class Terms:
             locate(error, node)
             raise
         zero = vector.values(node.args[1], frame)
-        matrix, weights = Matrix.of(operand.parts, frame.size), np.ones(frame.size) * scale
+        matrix = Matrix.of(operand.parts, frame.size)
+        weights = np.ones(frame.size) * scale
         self.piecewise.append(Piecewise(node, rows, weights, matrix, operand.constant, zero, shapes))
 
 

@@ -32,8 +32,6 @@ def check_pieces(breakpoints: Sequence[float], slopes: Sequence[float]) -> None:
 
 def pieces_closure(evaluator: Evaluator, node: Node) -> Callable[[], tuple[list[Any], list[Any]]]:
     """The breakpoints and slopes of a piecewise-linear term."""
-    breakpoints, slopes = (
-        evaluator.list_closure(node.args[2 : 2 + node.value]),
-        evaluator.list_closure(node.args[2 + node.value :]),
-    )
+    breakpoints = evaluator.list_closure(node.args[2 : 2 + node.value])
+    slopes = evaluator.list_closure(node.args[2 + node.value :])
     return lambda: (breakpoints(), slopes())

@@ -63,14 +63,18 @@ class Recurrence:
             found.append((rows, members, weights))
             steps = self._steps.take(members)
             origin = steps.entry_rows()
-            rows, members, weights = rows[origin], steps.member.astype(np.intp), weights[origin] * steps.coefficient
+            rows = rows[origin]
+            members = steps.member.astype(np.intp)
+            weights = weights[origin] * steps.coefficient
 
     def _on_a_circle(self) -> int:
         """A member without a level has a referrer without one, so going up from it must come round."""
-        referrers, referred = self._steps.entry_rows(), self._steps.member
+        referrers = self._steps.entry_rows()
+        referred = self._steps.member
         stuck = self._level[referrers] < 0
         above = dict(zip(referred[stuck].tolist(), referrers[stuck].tolist(), strict=True))
-        member, seen = int(self._level.argmin()), set()
+        member = int(self._level.argmin())
+        seen = set()
         while member not in seen:
             seen.add(member)
             member = above[member]
@@ -79,10 +83,12 @@ class Recurrence:
 
 def _levels(steps: Matrix) -> Rows:
     """The length of the longest chain of references that ends at each member; -1 on and below a circle."""
-    start, referred = steps.row_start.tolist(), steps.member.tolist()
+    start = steps.row_start.tolist()
+    referred = steps.member.tolist()
     referrers = np.bincount(steps.member, minlength=steps.size).tolist()
     level = [-1] * steps.size
-    ready, depth = [member for member, count in enumerate(referrers) if not count], 0
+    ready = [member for member, count in enumerate(referrers) if not count]
+    depth = 0
     while ready:
         freed = []
         for member in ready:
@@ -91,5 +97,6 @@ def _levels(steps: Matrix) -> Rows:
                 referrers[other] -= 1
                 if not referrers[other]:
                     freed.append(other)
-        ready, depth = freed, depth + 1
+        ready = freed
+        depth = depth + 1
     return np.array(level, np.intp)

@@ -40,7 +40,8 @@ class Aim(NamedTuple):
         return float(self.chunk.block.constant[self.row])
 
     def cost(self, generated: GeneratedProblem) -> Column:
-        matrix, cost = self.chunk.matrix, np.zeros(generated.columns.size)
+        matrix = self.chunk.matrix
+        cost = np.zeros(generated.columns.size)
         entries = slice(*matrix.row_start[self.position : self.position + 2])
         cost[generated.columns.of(matrix)[entries]] = matrix.coefficient[entries]
         return cost

@@ -47,7 +47,8 @@ class Columns:
         variables = sorted(
             {v for matrix in matrices for v in variables_of(matrix)}.union(whole), key=attrgetter("serial")
         )
-        self._offsets, total = {}, 0
+        self._offsets = {}
+        total = 0
         for variable in variables:
             self._offsets[variable] = total
             total += variable.size()
@@ -90,7 +91,8 @@ class GeneratedProblem(NamedTuple):
 
     def linear_rows(self) -> Mask:
         """The rows that the matrix holds in full: those without a piecewise-linear term or a logical operator."""
-        linear, start = np.ones(len(self.problem.row_lower), np.bool_), 0
+        linear = np.ones(len(self.problem.row_lower), np.bool_)
+        start = 0
         for _, block, rows, _ in self.constraints:
             here = linear[start : start + len(rows)]
             for pieces in block.piecewise:
@@ -123,14 +125,18 @@ def as_declared(model: Model, all_objectives: bool) -> GeneratedProblem:
     in_sets = [variable for variable in model.all(Variable) if variable.has("sosno") or variable.allowed]
     columns = Columns([matrix for chunk in constraints + objectives for matrix in chunk.matrices()], in_sets)
 
-    cost, offset, maximize = np.zeros(columns.size), 0.0, False
+    cost = np.zeros(columns.size)
+    offset = 0.0
+    maximize = False
     if objectives:
         entity, block, rows, matrix = objectives[0]
         first = slice(0, matrix.row_start[1])
         cost[columns.of(matrix)[first]] = matrix.coefficient[first]
-        offset, maximize = float(block.constant[rows[0]]), isinstance(entity, Objective) and entity.maximize
+        offset = float(block.constant[rows[0]])
+        maximize = isinstance(entity, Objective) and entity.maximize
 
-    starts, entries = [np.zeros(1, np.int64)], 0
+    starts = [np.zeros(1, np.int64)]
+    entries = 0
     for chunk in constraints:
         starts.append(chunk.matrix.row_start[1:] + entries)
         entries += len(chunk.matrix.coefficient)
@@ -172,8 +178,10 @@ def _first_objective(model: Model) -> list[Chunk]:
 
 def _column_data(model: Model, columns: Columns) -> tuple[Column, Column, Mask, Mask, Column | None]:
     restart = number_option(model.problem.options, "reset_initial_guesses")
-    lower, upper = np.empty(columns.size), np.empty(columns.size)
-    integer, fixed = np.empty(columns.size, np.bool_), np.empty(columns.size, np.bool_)
+    lower = np.empty(columns.size)
+    upper = np.empty(columns.size)
+    integer = np.empty(columns.size, np.bool_)
+    fixed = np.empty(columns.size, np.bool_)
     guess = np.zeros(columns.size) if any(segment.variable.has("val") for segment in columns.segments) else None
     for variable, members, here in columns.segments:
         lower[here], upper[here], integer[here], fixed[here] = column_bounds(model.problem, variable, members)

@@ -22,7 +22,8 @@ def column_bounds(problem: Problem, variable: Variable, members: Rows) -> tuple[
     """The members' lower and upper bounds, which of them are integer, and which are fixed."""
     lower, upper = variable.bounds.get()
     lower, upper = lower[members], upper[members]
-    integer, fixed = np.zeros(len(members), np.bool_), np.zeros(len(members), np.bool_)
+    integer = np.zeros(len(members), np.bool_)
+    fixed = np.zeros(len(members), np.bool_)
     if variable.integer and not number_option(problem.options, "relax_integrality"):
         integer = variable.given("relax", members) <= 0 if variable.has("relax") else ~integer
         if variable.lower or variable.upper:

@@ -74,11 +74,14 @@ class Extension:
         """The declared bounds, with missing ones filled in from what the rows imply."""
         base = self.base
         lower, upper = base.lower.copy(), base.upper.copy()
-        row_lower, row_upper = base.row_lower.copy(), base.row_upper.copy()
-        row_lower[self._open_rows], row_upper[self._open_rows] = -np.inf, np.inf
+        row_lower = base.row_lower.copy()
+        row_upper = base.row_upper.copy()
+        row_lower[self._open_rows] = -np.inf
+        row_upper[self._open_rows] = np.inf
         rows = np.repeat(np.arange(len(row_lower)), np.diff(base.row_start))
         for _ in range(_PROPAGATION_ROUNDS):
-            missing_below, missing_above = np.isinf(lower), np.isinf(upper)
+            missing_below = np.isinf(lower)
+            missing_above = np.isinf(upper)
             for weight, limit in ((base.coefficient, row_upper), (-base.coefficient, -row_lower)):
                 least = weight * np.where(weight > 0, lower[base.column], upper[base.column])
                 endless = np.isinf(least)
@@ -99,14 +102,17 @@ class Extension:
         added = np.array(self._columns, np.float64).reshape(-1, 3)
         bounds = np.array(self._row_bounds, np.float64).reshape(-1, 2)
         entries = np.array(self._entries, np.float64).reshape(-1, 3)
-        width, height = len(base.cost) + len(added), len(base.row_lower) + len(bounds)
-        rows, columns = entries[:, 0].astype(np.int64), entries[:, 1].astype(np.int64)
+        width = len(base.cost) + len(added)
+        height = len(base.row_lower) + len(bounds)
+        rows = entries[:, 0].astype(np.int64)
+        columns = entries[:, 1].astype(np.int64)
         costs = rows < 0
         old_rows = np.repeat(np.arange(len(base.row_lower)), np.diff(base.row_start))
         keys = np.concatenate([old_rows * width + base.column, (rows * width + columns)[~costs]])
         keys, inverse = np.unique(keys, return_inverse=True)
         coefficient = np.bincount(inverse, np.concatenate([base.coefficient, entries[~costs, 2]]), len(keys))
-        keys, coefficient = keys[coefficient != 0], coefficient[coefficient != 0]
+        keys = keys[coefficient != 0]
+        coefficient = coefficient[coefficient != 0]
         return base._replace(
             cost=self.cost(0, base.cost),
             lower=np.concatenate([base.lower, added[:, 0]]),

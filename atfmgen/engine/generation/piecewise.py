@@ -12,7 +12,8 @@ from atfmgen.engine.generation.extension import Extension, Form, needs_bounds
 
 def add_piecewise(extension: Extension, pieces: Piecewise, term: int, operand: Form, row: int) -> None:
     breakpoints, slopes = pieces.shapes[term]
-    scale, shift = float(pieces.scale[term]), float(pieces.shift[term])
+    scale = float(pieces.scale[term])
+    shift = float(pieces.shift[term])
     low, high = (end + shift for end in extension.range_of(operand, implied=False))
     segments = _segments(breakpoints, slopes, low, high)
     convex = _fills_in_order(extension, row, [scale * slope for _, _, slope in segments])

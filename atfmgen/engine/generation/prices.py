@@ -39,7 +39,9 @@ def _derivatives(
     model: Model, objective: ObjectiveRow | None, variable: Variable, side: int
 ) -> tuple[Column, NDArray[np.bool_]]:
     """The Lagrangian's slope as each member rises (1) or falls (-1), and which are in piecewise-linear terms."""
-    total, size, bent = np.zeros(variable.size()), np.zeros(variable.size()), np.zeros(variable.size(), bool)
+    total = np.zeros(variable.size())
+    size = np.zeros(variable.size())
+    bent = np.zeros(variable.size(), bool)
     for entity, weights in _weighted_rows(model, objective):
         if variable.definition is None:
             block = entity.block.get()
@@ -94,7 +96,9 @@ def _terms(block: Block, weights: Column, side: int) -> Iterator[tuple[Matrix, C
     """Each entry's share of its variable's slope."""
     yield block.matrix, weights[block.matrix.entry_rows()] * block.matrix.coefficient
     for pieces in block.piecewise:
-        operand, rows = pieces.operand, pieces.operand.entry_rows()
-        along, against = pieces.current_slopes(side)[rows], pieces.current_slopes(-side)[rows]
+        operand = pieces.operand
+        rows = pieces.operand.entry_rows()
+        along = pieces.current_slopes(side)[rows]
+        against = pieces.current_slopes(-side)[rows]
         slopes = np.where(operand.coefficient > 0, along, against)
         yield operand, weights[pieces.rows][rows] * slopes * operand.coefficient

@@ -34,7 +34,8 @@ class Rewriting:
         ordered_sets: bool = True,
         counted: Flags | None = None,  # the rows whose special forms are rewritten, if not all
     ) -> None:
-        self._generated, self._aims = generated, aims
+        self._generated = generated
+        self._aims = aims
         self._extension: Extension | None = None
         self.problem = generated.problem
         columns = generated.columns
@@ -69,7 +70,8 @@ class Rewriting:
 
 def _placed(generated: GeneratedProblem, counted: Flags | None) -> list[tuple[Chunk, dict[int, int]]]:
     """Each constraint, and the row of each of its members."""
-    placed, start = [], 0
+    placed = []
+    start = 0
     for chunk in generated.constraints:
         rows = enumerate(chunk.rows.tolist(), start)
         placed.append((chunk, {member: row for row, member in rows if counted is None or counted[row]}))
@@ -124,13 +126,15 @@ def _restrict(extension: Extension, segment: Segment, model: Model) -> None:
             continue
         give_values(variable.dummies, variable.members().row(member))
         least, greatest = extension.range_of([(column, 1.0)])
-        choices, total = [], [(column, -1.0)]
+        choices = []
+        total = [(column, -1.0)]
         for low, high, integer in _intervals(variable.allowed):
             low, high = max(low, least), min(high, greatest)
             if math.isinf(low) or math.isinf(high):
                 raise needs_bounds("a union with an endless interval", variable.allowed.place)
             if low <= high:
-                chosen, part = extension.binary(), extension.column(min(low, 0.0), max(high, 0.0), integer)
+                chosen = extension.binary()
+                part = extension.column(min(low, 0.0), max(high, 0.0), integer)
                 extension.row([(part, 1.0), (chosen, -low)], lower=0.0)
                 extension.row([(part, 1.0), (chosen, -high)], upper=0.0)
                 choices.append((chosen, 1.0))
@@ -143,7 +147,8 @@ def _intervals(node: Node) -> list[tuple[float, float, bool]]:
     if node.op == "union":
         return [interval for arg in node.args for interval in _intervals(arg)]
     if node.op == "interval":
-        (low, high), (integer, closed_below, closed_above) = map(evaluate, node.args), node.value
+        low, high = map(evaluate, node.args)
+        integer, closed_below, closed_above = node.value
         if integer:
             low = float(np.ceil(low) if closed_below else np.floor(low) + 1)
             high = float(np.floor(high) if closed_above else np.ceil(high) - 1)
@@ -159,7 +164,8 @@ def _add_ordered_sets(extension: Extension, segments: list[Segment]) -> None:
     sets = defaultdict(list)
     for variable, members, here in segments:
         place = variable.tree.place if variable.tree else None
-        numbers, weights = variable.at("sosno", members).tolist(), variable.at("ref", members).tolist()
+        numbers = variable.at("sosno", members).tolist()
+        weights = variable.at("ref", members).tolist()
         for column, number, weight in zip(range(here.start, here.stop), numbers, weights, strict=True):
             if number:
                 sets[number].append((weight, column, place))

@@ -122,7 +122,8 @@ def _step(binder: Binder, item: Tree) -> Step:
     if item.kind != "in":
         over = binder.set(item)
         return Step(over, tuple(Dummy("", over) for _ in range(over.dimension or 1)), (), [])
-    left, over = item.children[0], binder.set(item.children[1])
+    left = item.children[0]
+    over = binder.set(item.children[1])
     parts = left.children[0].children if left.kind == "parenthesised" else [left]
     if over.dimension not in (0, len(parts)):
         message = f"this set has dimension {over.dimension}, but {len(parts)} indices run over it."

@@ -25,7 +25,8 @@ _ARGUMENT_COUNTS = {
 
 @RULES.add("call")
 def _call(binder: Binder, tree: Tree) -> Node:
-    name, listed = tree.children[0].text, tree.children[1]
+    name = tree.children[0].text
+    listed = tree.children[1]
     declared = binder.scope.model.entities.get(name)
     if declared is not None and declared.kind == "function":
         return declared.reference(binder.arguments(listed), tree)
@@ -83,7 +84,8 @@ def _about_entity(binder: Binder, name: str, argument: Node, tree: Tree) -> Node
 
 
 def _index_arity(binder: Binder, name: str, tree: Tree) -> Node:
-    arguments, model = binder.arguments(tree.children[1]), binder.scope.model
+    arguments = binder.arguments(tree.children[1])
+    model = binder.scope.model
     _check_count(tree, arguments, 1, 1)
 
     def arity(wanted: str) -> float:
@@ -127,7 +129,8 @@ def _set_function(name: str, arguments: list[Node], tree: Tree) -> Node:
     if name in ("ord", "ord0"):
         return Node(name, NUMBER, tree, [over, member])
     distance = as_number(arguments[2]) if len(arguments) > 2 else constant(1.0, tree)
-    direction, wraps = 1 if name.startswith("next") else -1, over.circular or name.endswith("w")
+    direction = 1 if name.startswith("next") else -1
+    wraps = over.circular or name.endswith("w")
     return Node("next", SYMBOL, tree, [over, member, distance], (direction, wraps))
 
 

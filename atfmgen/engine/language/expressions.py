@@ -45,7 +45,8 @@ def _string(binder: Binder, tree: Tree) -> Node:
 
 @RULES.add("OPTION_VALUE")
 def _option_value(binder: Binder, tree: Tree) -> Node:
-    scope, name = binder.scope, tree.text.lstrip("$")
+    scope = binder.scope
+    name = tree.text.lstrip("$")
     if tree.text.startswith("$$"):
         return constant(scope.initial_options.get(name, ""), tree)
     return Node("live", SYMBOL, tree, value=lambda: scope.options.get(name, ""))
@@ -73,7 +74,8 @@ def _reference(binder: Binder, tree: Tree) -> Node:
 
 @RULES.add("suffixed")
 def _suffixed(binder: Binder, tree: Tree) -> Node:
-    (name, values), suffix = tree.children[0].children, tree.children[1]
+    name, values = tree.children[0].children
+    suffix = tree.children[1]
     entity = binder.entity(name)
     known = entity.suffixes()
     if suffix.text not in known:
@@ -99,11 +101,13 @@ def _each(binder: Binder, tree: Tree) -> Node:
 
 @RULES.add("sum")
 def _sum(binder: Binder, tree: Tree) -> Node:
-    terms, signs = [binder.number(tree.children[0])], [1.0]
+    terms = [binder.number(tree.children[0])]
+    signs = [1.0]
     for operator, operand in zip(tree.children[1::2], tree.children[2::2], strict=True):
         if operator.word == "less":
             left = Node("add", NUMBER, tree, terms, tuple(signs))
-            terms, signs = [Node("less", NUMBER, operator, [left, binder.number(operand)])], [1.0]
+            terms = [Node("less", NUMBER, operator, [left, binder.number(operand)])]
+            signs = [1.0]
         else:
             terms.append(binder.number(operand))
             signs.append(1.0 if operator.word == "+" else -1.0)
@@ -173,7 +177,8 @@ def _implication(binder: Binder, tree: Tree) -> Node:
 
 @RULES.add("if")
 def _if(binder: Binder, tree: Tree) -> Node:
-    condition, then = binder.logical(tree.children[0]), binder.bind(tree.children[1])
+    condition = binder.logical(tree.children[0])
+    then = binder.bind(tree.children[1])
     if then.type == SET:
         if tree.children[2] is None:
             raise AmplSyntaxError('a choice between sets needs "else".', tree.place, "Add else {} or another set.")

@@ -170,7 +170,9 @@ def constant(value: float | str, tree: Tree) -> Node:
 
 
 def set_node(node: Node, dimension: int, ordered: bool = False, circular: bool = False) -> Node:
-    node.dimension, node.ordered, node.circular = dimension, ordered, circular
+    node.dimension = dimension
+    node.ordered = ordered
+    node.circular = circular
     node.has_positions = ordered
     return node
 

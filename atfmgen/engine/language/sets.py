@@ -65,7 +65,8 @@ def _range(binder: Binder, tree: Tree) -> Node:
 def _set_operation(binder: Binder, tree: Tree) -> Node:
     left = binder.set(tree.children[0])
     for operator, operand in zip(tree.children[1::2], tree.children[2::2], strict=True):
-        right, op = binder.set(operand), operator.word
+        right = binder.set(operand)
+        op = operator.word
         dimension = (left.dimension or 1) + (right.dimension or 1) if op == "cross" else common_dimension(left, right)
         node = Node(op, SET, tree, [left, right])
         left = subset_node(node, dimension, left) if op in ("diff", "inter") else set_node(node, dimension)

@@ -49,7 +49,9 @@ class Amendments:
     @cached_property
     def _column_statuses(self) -> Column:
         """A variable that rests on a bound which was a row is not basic."""
-        problem, bounds, values = self._reduction.problem, self._reduction.bounds, self._values
+        problem = self._reduction.problem
+        bounds = self._reduction.bounds
+        values = self._values
         cases = {
             "none": ~self._reduction.free,
             "low": (bounds.weak_lower > problem.lower) & _meets(values, bounds.weak_lower) & self._held,
@@ -60,7 +62,8 @@ class Amendments:
     @cached_property
     def _held(self) -> Mask:
         """The columns of eliminated rows that are not basic."""
-        matrix, basic = self._reduction.matrix, self._basic
+        matrix = self._reduction.matrix
+        basic = self._basic
         held = np.zeros(matrix.width, np.bool_)
         if basic is not None and len(basic) == matrix.width + matrix.height:
             binding = ~self._reduction.kept & ~basic[matrix.width :]
@@ -70,9 +73,12 @@ class Amendments:
     @cached_property
     def _duals(self) -> Column:
         """A solver gave none. Going back through the eliminations, each row takes over its variables' costs."""
-        problem, matrix, values = self._reduction.problem, self._reduction.matrix, self._values
+        problem = self._reduction.problem
+        matrix = self._reduction.matrix
+        values = self._values
         sense = -1.0 if problem.maximize else 1.0
-        costs, duals = sense * problem.cost, np.zeros(matrix.height)
+        costs = sense * problem.cost
+        duals = np.zeros(matrix.height)
         body = np.bincount(matrix.row, matrix.coefficient * values[matrix.column], matrix.height).astype(np.float64)
         for entries, at_upper in reversed(self._reduction.bindings):
             sign, limits = (-1.0, problem.row_upper) if at_upper else (1.0, problem.row_lower)

@@ -16,8 +16,10 @@ class ColumnBounds:
     """`lower` and `upper` are the strongest known; the weak ones follow from eliminated rows alone."""
 
     def __init__(self, problem: LinearProblem, settings: PresolveOptions, conflicts: list[Conflict]) -> None:
-        self.lower, self.upper = problem.lower.copy(), problem.upper.copy()
-        self.weak_lower, self.weak_upper = problem.lower.copy(), problem.upper.copy()
+        self.lower = problem.lower.copy()
+        self.upper = problem.upper.copy()
+        self.weak_lower = problem.lower.copy()
+        self.weak_upper = problem.upper.copy()
         self.averaged = np.zeros(len(self.lower), np.bool_)  # fixed between two bounds that all but meet
         self._integer = problem.integer
         self._any_integer = bool(problem.integer.any())
@@ -31,7 +33,8 @@ class ColumnBounds:
         for column in np.flatnonzero(crossed).tolist():
             self._conflicts.append(Conflict("declared", column, self.lower[column], self.upper[column]))
         # One contradiction must not breed others, so the rows learn nothing from these columns.
-        self.lower[crossed], self.upper[crossed] = -np.inf, np.inf
+        self.lower[crossed] = -np.inf
+        self.upper[crossed] = np.inf
         return self.pinned(np.arange(len(crossed)))
 
     def pinned(self, columns: Rows) -> Rows:
@@ -48,16 +51,19 @@ class ColumnBounds:
         """Apply rows of one term. Return which set the lower bound, which the upper, and which cannot hold."""
         if self._any_integer:
             lower, upper = whole_bounds(lower, upper, self._integer[columns], self._settings.inteps)
-        old_lower, old_upper = self.lower[columns], self.upper[columns]
+        old_lower = self.lower[columns]
+        old_upper = self.upper[columns]
         np.maximum.at(self.lower, columns, lower)
         np.minimum.at(self.upper, columns, upper)
-        new_lower, new_upper = self.lower[columns], self.upper[columns]
+        new_lower = self.lower[columns]
+        new_upper = self.upper[columns]
         failed = new_lower > new_upper
         if failed.any():
             failed = np.isin(columns, columns[are_crossed(new_lower, new_upper, self._settings.eps + error)])
             for column in np.unique(columns[failed])[::-1].tolist():
                 self._conflicts.append(Conflict("deduced", column, self.lower[column], self.upper[column]))
-            self.lower[columns[failed]], self.upper[columns[failed]] = old_lower[failed], old_upper[failed]
+            self.lower[columns[failed]] = old_lower[failed]
+            self.upper[columns[failed]] = old_upper[failed]
         held = ~failed
         np.maximum.at(self.weak_lower, columns[held], lower[held])
         np.minimum.at(self.weak_upper, columns[held], upper[held])
@@ -73,10 +79,13 @@ class ColumnBounds:
             signed = np.where(self._integer[columns], np.floor(signed + self._settings.inteps), signed)
         margin = ROUNDOFF * np.abs(signed)
         gaining = np.flatnonzero(signed + margin < sign * own[columns])
-        opposite, signed, margin = sign * other[columns[gaining]], signed[gaining], margin[gaining]
+        opposite = sign * other[columns[gaining]]
+        signed = signed[gaining]
+        margin = margin[gaining]
         bounds = sign * np.where(signed <= opposite + margin, opposite, signed) + 0.0
         fitting = signed >= opposite - margin
-        gaining, bounds = gaining[fitting], bounds[fitting]
+        gaining = gaining[fitting]
+        bounds = bounds[fitting]
         (np.minimum if above else np.maximum).at(own, columns[gaining], bounds)
         best = own[columns[gaining]] == bounds
         gaining = gaining[best]

@@ -32,7 +32,8 @@ class Presolved:
     """It holds until the model changes. `last` lends its reduction if only values or costs have changed."""
 
     def __init__(self, model: Model, generated: GeneratedProblem, last: Presolved | None) -> None:
-        self.model, self.generated = model, generated
+        self.model = model
+        self.generated = generated
         self.options = options = model.problem.options
         self.places = placements(generated)
         self.reported = False  # whether its statistics have been shown
@@ -70,7 +71,8 @@ class Presolved:
         """The members of _svar, _scon, _slogcon or _sobj. Solvers get continuous variables first, then binary."""
         if short not in self._listings:
             if short == "var":
-                integer, sent = self.generated.problem.integer, self.left.columns
+                integer = self.generated.problem.integer
+                sent = self.left.columns
                 groups = [sent & kind for kind in (~integer, self.binary, integer & ~self.binary)]
             else:
                 groups = [self.left.rows]
@@ -104,7 +106,8 @@ class Presolved:
         return spread
 
     def _of_variable(self, variable: Variable, name: str) -> Column:
-        reduction, bounds = self.reduction, self.reduction.bounds
+        reduction = self.reduction
+        bounds = self.reduction.bounds
         if name == "val":
             return self._spread(variable, np.where(reduction.free | self.generated.fixed, np.nan, bounds.lower), np.nan)
         everyone = np.arange(variable.size())
@@ -140,7 +143,9 @@ class Presolved:
         return self._spread(constraint, left.row_upper, block.upper)
 
     def _numbers(self, entity: Suffixed, name: str) -> Column:
-        numbers, count, short = np.zeros(entity.size()), 0, _short_name(entity)
+        numbers = np.zeros(entity.size())
+        count = 0
+        short = _short_name(entity)
         if (short == "logcon") != (name == "lno"):  # .lno numbers the logical constraints, and .sno all others
             return numbers
         for other, members in self.listing(short):
@@ -157,7 +162,8 @@ class Presolved:
         sizes = len(self.left.columns), len(self.left.rows)
         is_variable = isinstance(entity, Variable)
         own, others = (columns, rows) if is_variable else (rows, columns)
-        numbers, partners = np.zeros(max(sizes)), np.zeros(max(sizes))
+        numbers = np.zeros(max(sizes))
+        partners = np.zeros(max(sizes))
         for other, (members, here) in self.places.items():
             if isinstance(other, Variable) != is_variable:
                 numbers[here] = self.model.numbers(other, members)

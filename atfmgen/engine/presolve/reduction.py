@@ -24,14 +24,16 @@ def reduced(generated: GeneratedProblem, options: Mapping[str, str]) -> Reductio
 
 class Reduction:
     def __init__(self, problem: LinearProblem, fixed: Mask, linear: Mask, settings: PresolveOptions) -> None:
-        self.problem, self.settings = problem, settings
+        self.problem = problem
+        self.settings = settings
         self.matrix = matrix = Sparse(problem)
         self.conflicts: list[Conflict] = []
         self.bindings: list[Binding] = []  # in the order of elimination
         self.bounds = ColumnBounds(problem, settings, self.conflicts)
         self.free = np.ones(matrix.width, np.bool_)
         self.kept = np.ones(matrix.height, np.bool_)
-        self.row_lower, self.row_upper = problem.row_lower.copy(), problem.row_upper.copy()
+        self.row_lower = problem.row_lower.copy()
+        self.row_upper = problem.row_upper.copy()
         self.constant = np.zeros(matrix.height)  # what the fixed variables add to each row
         self._constant_size = np.zeros(matrix.height)
         self._open = linear.copy()  # neither eliminated, nor in conflict, nor beyond the matrix
@@ -73,7 +75,8 @@ class Reduction:
             return columns
         self.free[columns] = False
         entries = matrix.in_columns(columns)
-        rows, terms = matrix.row[entries], matrix.coefficient[entries] * self.bounds.lower[matrix.column[entries]]
+        rows = matrix.row[entries]
+        terms = matrix.coefficient[entries] * self.bounds.lower[matrix.column[entries]]
         np.add.at(self.constant, rows, terms)
         np.add.at(self._constant_size, rows, np.abs(terms))
         np.subtract.at(self._terms, rows, 1)
@@ -94,11 +97,13 @@ class Reduction:
                 self._drop_empty(rows[empty])
             rows = rows[~empty]
             entries = self._free_entries(rows)
-            columns, weight = self.matrix.column[entries], self.matrix.coefficient[entries]
+            columns = self.matrix.column[entries]
+            weight = self.matrix.coefficient[entries]
             ends = [(bound[rows] - self.constant[rows]) / weight for bound in (self.row_lower, self.row_upper)]
             error = ROUNDOFF * self._constant_size[rows] / np.abs(weight)
             below, above, failed = self.bounds.intersect(columns, np.minimum(*ends), np.maximum(*ends), error)
-            self._open[rows], self.kept[rows] = False, failed
+            self._open[rows] = False
+            self.kept[rows] = failed
             self.bindings.append(Binding(entries[np.where(weight > 0, above, below)], at_upper=True))
             self.bindings.append(Binding(entries[np.where(weight > 0, below, above)], at_upper=False))
             changed.append(distinct(columns[below | above], self.matrix.width))
@@ -111,9 +116,11 @@ class Reduction:
             self._touched[self.matrix.row[self.matrix.in_columns(columns)]] = True
 
     def _drop_empty(self, rows: Rows) -> None:
-        lower, upper = self.row_lower[rows] - self.constant[rows], self.row_upper[rows] - self.constant[rows]
+        lower = self.row_lower[rows] - self.constant[rows]
+        upper = self.row_upper[rows] - self.constant[rows]
         failed = np.maximum(lower, -upper) > self.settings.eps + ROUNDOFF * self._constant_size[rows]
-        self._open[rows], self.kept[rows] = False, failed
+        self._open[rows] = False
+        self.kept[rows] = failed
         if failed.any():
             self._conflict("empty row", rows[failed], lower[failed], upper[failed])
 
@@ -132,8 +139,10 @@ class Reduction:
             if not len(rows):
                 continue
             entries = self._free_entries(rows)
-            least, limit = self._least(rows, entries, sign), sign * (limits[rows] - self.constant[rows])
-            room, error = limit - least.finite, ROUNDOFF * (least.size + self._constant_size[rows])
+            least = self._least(rows, entries, sign)
+            limit = sign * (limits[rows] - self.constant[rows])
+            room = limit - least.finite
+            error = ROUNDOFF * (least.size + self._constant_size[rows])
             bounded = least.endless_terms == 0
             failed = bounded & (room < -error - self.settings.eps)
             if sign > 0:
@@ -148,7 +157,8 @@ class Reduction:
             if forcing.any():
                 self.bindings.append(Binding(entries[np.repeat(forcing, count)], at_upper=sign > 0))
             usable = np.flatnonzero(np.repeat(np.where(failed, -1, least.endless_terms), count) == least.endless)
-            entries, place = entries[usable], np.repeat(np.arange(len(rows)), count)[usable]
+            entries = entries[usable]
+            place = np.repeat(np.arange(len(rows)), count)[usable]
             weight = sign * self.matrix.coefficient[entries]
             bounds = _outwards(least.end[usable] + room[place] / weight, error[place] / weight / 100)
             for above in (True, False):
@@ -179,7 +189,9 @@ class Reduction:
 
     def forgiven(self) -> LinearProblem:
         """The whole problem, eased just so far that it admits what the tolerances have let pass."""
-        problem, bounds, matrix = self.problem, self.bounds, self.matrix
+        problem = self.problem
+        bounds = self.bounds
+        matrix = self.matrix
         if self.conflicts:
             return problem
         ends = bounds.lower[matrix.column], bounds.upper[matrix.column]

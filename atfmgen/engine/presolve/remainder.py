@@ -36,9 +36,11 @@ class Remainder:
         matrix = reduction.matrix
         staying = np.flatnonzero(reduction.kept[matrix.row] & reduction.free[matrix.column])
         parts = [(matrix.row[staying], matrix.column[staying], matrix.coefficient[staying])]
-        constants, height = [reduction.constant], matrix.height
+        constants = [reduction.constant]
+        height = matrix.height
         for _, block, rows, objectives in generated.objectives:
-            row, column = objectives.entry_rows(), generated.columns.of(objectives).astype(np.intp)
+            row = objectives.entry_rows()
+            column = generated.columns.of(objectives).astype(np.intp)
             free = reduction.free[column]
             parts.append((row[free] + height, column[free], objectives.coefficient[free]))
             fixed_terms = objectives.coefficient[~free] * reduction.bounds.lower[column[~free]]
@@ -58,7 +60,8 @@ class Remainder:
 
     def _substitute(self, generated: GeneratedProblem, reduction: Reduction, special: Mask) -> None:
         """Option substout: an equation `variable = ...` defines a variable that is otherwise unrestricted."""
-        bounds, linear = reduction.bounds, generated.linear_rows()
+        bounds = reduction.bounds
+        linear = generated.linear_rows()
         eligible = np.isinf(bounds.weak_lower) & np.isinf(bounds.weak_upper) & ~generated.problem.integer & ~special
         forms: list[Form] = [{_CONSTANT: constant} for constant in self.constant.tolist()]
         for row, column, weight in zip(self.row.tolist(), self.column.tolist(), self.coefficient.tolist(), strict=True):
@@ -67,16 +70,19 @@ class Remainder:
         for row, column in _equations(generated):
             if eligible[column] and self.rows[row] and linear[row] and column in forms[row]:
                 eligible[[used for used in forms[row] if used != _CONSTANT]] = False
-                form, forms[row] = _expanded(forms[row], definitions), {_CONSTANT: forms[row][_CONSTANT]}
+                form = _expanded(forms[row], definitions)
+                forms[row] = {_CONSTANT: forms[row][_CONSTANT]}
                 form[_CONSTANT] -= reduction.row_lower[row]
                 pivot = form.pop(column)
                 definitions[column] = {other: -weight / pivot for other, weight in form.items()}
-                self.rows[row], self.defining_row[column] = False, row
+                self.rows[row] = False
+                self.defining_row[column] = row
         forms = [_expanded(form, definitions) for form in forms]
         self.constant = np.array([form.pop(_CONSTANT) for form in forms])
         entries = [(row, *term) for row, form in enumerate(forms) for term in sorted(form.items()) if term[1]]
         row, column, self.coefficient = np.array(entries).reshape(-1, 3).T
-        self.row, self.column = row.astype(np.intp), column.astype(np.intp)
+        self.row = row.astype(np.intp)
+        self.column = column.astype(np.intp)
 
 
 def _expanded(form: Form, definitions: dict[int, Form]) -> Form:

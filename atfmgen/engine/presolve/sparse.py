@@ -17,7 +17,8 @@ class Sparse:
     """Entry k is `coefficient[k]` in `row[k]` and `column[k]`."""
 
     def __init__(self, problem: LinearProblem) -> None:
-        self.height, self.width = len(problem.row_lower), len(problem.lower)
+        self.height = len(problem.row_lower)
+        self.width = len(problem.lower)
         self.start = problem.row_start.astype(np.intp)
         self.length = np.diff(self.start)
         self.row = np.repeat(np.arange(self.height), self.length)

@@ -41,7 +41,9 @@ def inconsistent(subject: str, lower: float, upper: float) -> str:
 
 def _conflict(generated: GeneratedProblem, conflict: Conflict) -> str:
     kind, number, lower, upper = conflict
-    name, low, high = name_of(generated, number, kind in ("declared", "deduced")), _short(lower), _short(upper)
+    name = name_of(generated, number, kind in ("declared", "deduced"))
+    low = _short(lower)
+    high = _short(upper)
     if kind in ("declared", "crossed row"):
         return inconsistent(f"var {name}" if kind == "declared" else f"constraint {name}", lower, upper)
     if kind == "deduced":
@@ -83,7 +85,8 @@ def infeasibilities(generated: GeneratedProblem, conflicts: Sequence[Conflict], 
 
 def statistics(presolved: Presolved) -> str:
     """What option show_stats prints."""
-    left, variables = presolved.left, presolved.model.all(Variable)
+    left = presolved.left
+    variables = presolved.model.all(Variable)
     sent = int(left.columns.sum())
     substituted = int((left.defining_row >= 0).sum())
     eliminated = sum(_size(variable) for variable in variables if not variable.definition) - sent - substituted
@@ -110,7 +113,8 @@ def _size(variable: Variable) -> int:
 
 
 def _variable_lines(presolved: Presolved, sent: int) -> list[str]:
-    binary, integer = presolved.sizes["_snbvars"], presolved.sizes["_snivars"]
+    binary = presolved.sizes["_snbvars"]
+    integer = presolved.sizes["_snivars"]
     counts = {"binary": binary, "integer": integer, "linear": sent - binary - integer}
     kinds = [kind for kind, count in counts.items() if count]
     if len(kinds) == 1:
@@ -119,7 +123,8 @@ def _variable_lines(presolved: Presolved, sent: int) -> list[str]:
 
 
 def _row_lines(presolved: Presolved) -> list[str]:
-    left, sizes = presolved.left, presolved.sizes
+    left = presolved.left
+    sizes = presolved.sizes
     algebraic, logical, objectives = (
         sum(len(members) for _, members in presolved.listing(short) if members is not None)
         for short in ("con", "logcon", "obj")

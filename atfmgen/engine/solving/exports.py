@@ -24,7 +24,8 @@ class Export(NamedTuple):
 
     @classmethod
     def of(cls, generated: GeneratedProblem, problem: LinearProblem, aims: Sequence[Aim]) -> Export:
-        rows, columns = list(generated.row_names()), list(generated.column_names())
+        rows = list(generated.row_names())
+        columns = list(generated.column_names())
         # Piecewise-linear and logical terms add rows and columns that have no name in the model.
         rows += [f"_row{number}" for number in range(len(rows), len(problem.row_lower))]
         columns += [f"_column{number}" for number in range(len(columns), len(problem.cost))]

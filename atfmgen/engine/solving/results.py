@@ -103,7 +103,8 @@ def _store_rows(generated: GeneratedProblem, suffix: str, values: Column | None)
 def _store_whole(model: Model, aims: Sequence[Aim], values: dict[str, Value]) -> None:
     model.problem.results.update(values)
     for aim in aims:
-        entity, row = aim.chunk.entity, aim.row
+        entity = aim.chunk.entity
+        row = aim.row
         for suffix, value in values.items():
             entity.stored(suffix)[row] = encode(value)
 

@@ -26,7 +26,8 @@ def penalties(model: Model, generated: GeneratedProblem, settings: Settings) -> 
     lower = priced(_of_columns(model, generated, "lbpen"), settings.lower_penalty)
     upper = priced(_of_columns(model, generated, "ubpen"), settings.upper_penalty)
     firm = _firm_bounds(generated)
-    lower[firm[0]], upper[firm[1]] = np.inf, np.inf
+    lower[firm[0]] = np.inf
+    upper[firm[1]] = np.inf
     return Penalties(lower, upper, priced(_of_rows(model, generated, "rhspen"), settings.row_penalty))
 
 
@@ -54,7 +55,8 @@ def candidates(model: Model, generated: GeneratedProblem, settings: Settings, re
 
 def _firm_bounds(generated: GeneratedProblem) -> Flags:
     """The lower and upper bounds that come from `binary` or `fix`."""
-    problem, binary = generated.problem, np.zeros(generated.columns.size, bool)
+    problem = generated.problem
+    binary = np.zeros(generated.columns.size, bool)
     for variable, _, here in generated.columns.segments:
         binary[here] = variable.binary
     binary &= problem.integer

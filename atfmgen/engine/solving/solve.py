@@ -40,7 +40,9 @@ class Solve:
 
     def __init__(self, context: SolveContext, pool: SolverPool) -> None:
         self._began = time.perf_counter()
-        self._context, self._model, self._pool = context, context.model, pool
+        self._context = context
+        self._model = context.model
+        self._pool = pool
         self._request = self._pool.request(context.options)
         self._settings = settings = self._request.settings
         self._generated, self._aims = aimed(self._model, settings)
@@ -101,7 +103,8 @@ class Solve:
         return lines
 
     def _outcome(self) -> Outcome:
-        context, generated = self._context, self._generated
+        context = self._context
+        generated = self._generated
         settled = before_solver(context, generated)
         if settled is not None:
             return settled
@@ -116,7 +119,9 @@ class Solve:
         return after_solver(context, generated, outcome)
 
     def _task(self) -> Task:
-        options, settings, problem = self._context.options, self._settings, self._problem
+        options = self._context.options
+        settings = self._settings
+        problem = self._problem
         warm = settings.basis & 1 and number_option(options, "send_statuses")
         warm = warm and int(number_option(options, "send_suffixes")) & 1
         if warm and not self._rewritten and not np.count_nonzero(problem.integer):
@@ -149,7 +154,8 @@ class Solve:
         return self._pool.run(self._request, self._problem, work)
 
     def _with_times(self, outcome: Outcome, ready: float) -> Outcome:
-        setup, solver = ready - self._began, time.perf_counter() - ready
+        setup = ready - self._began
+        solver = time.perf_counter() - ready
         times = {"time": setup + solver, "time_setup": setup, "time_solver": solver}
         if self._settings.timing > 1:  # no file passes between the engine and its solvers
             times |= {"time_read": 0.0, "time_conversion": setup, "time_output": 0.0}
@@ -157,7 +163,10 @@ class Solve:
         return extended(outcome, lines, [Returned(name, whole=seconds) for name, seconds in times.items()])
 
     def _store(self, outcome: Outcome) -> None:
-        model, generated, aims, settings = self._model, self._generated, self._aims, self._settings
+        model = self._model
+        generated = self._generated
+        aims = self._aims
+        settings = self._settings
         view = self._context.view
         view.maximized = generated.problem.maximize
         view.objective = None

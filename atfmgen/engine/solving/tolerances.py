@@ -26,7 +26,8 @@ def _forgiving(generated: GeneratedProblem, options: Mapping[str, str]) -> Gener
     """Grant what presolve's tolerances would, as the solver gets the problem without presolve."""
     if not number_option(options, "presolve"):
         return generated
-    problem, tolerance = generated.problem, number_option(options, "presolve_inteps")
+    problem = generated.problem
+    tolerance = number_option(options, "presolve_inteps")
     has_integers = np.count_nonzero(problem.integer)
     widest = max(number_option(options, "presolve_eps"), number_option(options, "presolve_fixeps"))
     if widest > _SOLVER_TOLERANCE or (has_integers and tolerance > _SOLVER_INTEGRALITY):
@@ -47,7 +48,8 @@ def _widen_singletons(generated: GeneratedProblem, tolerance: float) -> None:
         return
     rows = rows[problem.integer[problem.column[start[rows]]] & generated.linear_rows()[rows]]
     step = np.abs(problem.coefficient[start[rows]])
-    lower, upper = problem.row_lower[rows] / step, problem.row_upper[rows] / step
+    lower = problem.row_lower[rows] / step
+    upper = problem.row_upper[rows] / step
     least, most = whole_bounds(lower, upper, np.ones(len(rows), np.bool_), tolerance)
     equation = lower == upper
     problem.row_lower[rows] = np.where(

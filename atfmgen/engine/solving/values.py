@@ -33,7 +33,8 @@ def before_solver(context: SolveContext, generated: GeneratedProblem) -> Outcome
         context.view.log_declined = True
         context.console.warn(AtfmgenError("option presolve_logfile is not supported, so no log is written."))
     used = {variable: members for variable, members, _ in generated.columns.segments}
-    variables, outcome = context.model.all(Variable), None
+    variables = context.model.all(Variable)
+    outcome = None
     projections: list[tuple[Variable, int, float]] = []
     for variable in variables:
         variable.solved = True
@@ -110,7 +111,9 @@ def _report_projections(context: SolveContext, projections: list[tuple[Variable,
 
 def after_solver(context: SolveContext, generated: GeneratedProblem, outcome: Outcome) -> Outcome:
     """The outcome as the model records it."""
-    options, view, problem = context.options, context.view, generated.problem
+    options = context.options
+    view = context.view
+    problem = generated.problem
     presolving = number_option(options, "presolve") > 0
     if outcome.values is not None:
         values = recorded(outcome.values, generated, options)

@@ -16,7 +16,8 @@ from atfmgen.engine.solvers.interface import Outcome
 from atfmgen.engine.solving.context import SolveContext
 from atfmgen.engine.store.symbols import subscripted
 
-SOLVED, INFEASIBLE = 99, 299
+SOLVED = 99
+INFEASIBLE = 299
 _INFEASIBLE = "Infeasible constraints determined by presolve."
 
 
@@ -50,15 +51,18 @@ def before_write(context: SolveContext) -> bool:
         return True
     report(context)
     presolved = context.view.presolved()
-    generated, reduction = presolved.generated, presolved.reduction
+    generated = presolved.generated
+    reduction = presolved.reduction
     if reduction.conflicts:
         if _overridden(context, generated) or number_option(context.options, "infeas_clear") >= 3:
             return True
-        code, message = INFEASIBLE, _INFEASIBLE
+        code = INFEASIBLE
+        message = _INFEASIBLE
     elif presolved.left.columns.any():
         return True
     else:
-        code, message = SOLVED, _determined(context, generated, reduction)
+        code = SOLVED
+        message = _determined(context, generated, reduction)
         announce(context, message + "\n")
     context.status.update(solve_result_num=float(code), solve_message=message)
     ANYTHING.fire()

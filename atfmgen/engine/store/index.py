@@ -26,7 +26,8 @@ class _Digit:
             self.low, last = np.array([low, high]).view(np.int64).tolist()
             self.width = last - self.low + 1
         elif high - low < _WIDEST_DIGIT and abs(low) < 2**52 and (np.floor(column) == column).all():
-            self.low, self.width = int(low), int(high - low) + 1
+            self.low = int(low)
+            self.width = int(high - low) + 1
         else:
             self.values = np.unique(column)
             self.width = len(self.values)
@@ -56,7 +57,9 @@ class _Hash:
 
     def __init__(self, keys: Rows) -> None:
         bits = (4 * len(keys)).bit_length()
-        self._keys, self._shift, self._mask = keys, np.uint64(64 - bits), (1 << bits) - 1
+        self._keys = keys
+        self._shift = np.uint64(64 - bits)
+        self._mask = (1 << bits) - 1
         self._rows = np.full(1 << bits, -1, np.int32)
         rows = np.arange(len(keys) - 1, -1, -1)  # of equal keys, the last written and so the first row wins
         slots = self._slots(keys[rows])
@@ -64,7 +67,8 @@ class _Hash:
             free = self._rows[slots] < 0
             self._rows[slots[free]] = rows[free]
             displaced = keys[self._rows[slots]] != keys[rows]
-            rows, slots = rows[displaced], (slots[displaced] + 1) & self._mask
+            rows = rows[displaced]
+            slots = (slots[displaced] + 1) & self._mask
 
     def _slots(self, keys: Rows) -> Rows:
         scrambled = keys.view(np.uint64) * _GOLDEN
@@ -80,7 +84,8 @@ class _Hash:
             slots = (slots + 1) & self._mask
             found[probing] = rows = self._rows[slots]
             onward = (self._keys[rows] != wanted[probing]) & (rows >= 0)
-            probing, slots = probing[onward], slots[onward]
+            probing = probing[onward]
+            slots = slots[onward]
         return found
 
 
@@ -94,9 +99,11 @@ class Index:
         self._table: Rows | None = None
         if not size:
             return
-        keys, span = np.zeros(size, np.intp), 1
+        keys = np.zeros(size, np.intp)
+        span = 1
         for column in columns:
-            digit, prefixes = _Digit(column), None
+            digit = _Digit(column)
+            prefixes = None
             if span * digit.width > _LARGEST_KEY:
                 prefixes, keys = np.unique(keys, return_inverse=True)
                 span = len(prefixes)

@@ -61,12 +61,15 @@ class Matrix(NamedTuple):
             coefficient[here] = part.coefficients
         if not (keys[1:] > keys[:-1]).all():
             order = np.argsort(keys, kind="stable")
-            keys, coefficient = keys[order], coefficient[order]
+            keys = keys[order]
+            coefficient = coefficient[order]
             new = np.concatenate([[True], keys[1:] != keys[:-1]])
             if not new.all():
-                keys, coefficient = keys[new], np.add.reduceat(coefficient, np.flatnonzero(new))
+                keys = keys[new]
+                coefficient = np.add.reduceat(coefficient, np.flatnonzero(new))
         if not coefficient.all():
-            keys, coefficient = keys[coefficient != 0], coefficient[coefficient != 0]
+            keys = keys[coefficient != 0]
+            coefficient = coefficient[coefficient != 0]
         row_start = np.zeros(size + 1, np.intp)
         np.cumsum(np.bincount(keys >> row_shift, minlength=size), out=row_start[1:])
         member = (keys & ((1 << member_bits) - 1)).astype(np.int32)
@@ -85,10 +88,12 @@ class Matrix(NamedTuple):
         entries: Rows | slice
         if len(rows) == 1:
             start, stop = self.row_start[rows[0] : rows[0] + 2].tolist()
-            entries, row_start = slice(start, stop), np.array([0, stop - start])
+            entries = slice(start, stop)
+            row_start = np.array([0, stop - start])
         else:
             count = self.row_start[rows + 1] - self.row_start[rows]
-            entries, row_start = spread(self.row_start[rows], count), np.concatenate([[0], np.cumsum(count)])
+            entries = spread(self.row_start[rows], count)
+            row_start = np.concatenate([[0], np.cumsum(count)])
         return Matrix(self.variables, row_start, self.slot[entries], self.member[entries], self.coefficient[entries])
 
     def activity(self) -> Column:

@@ -26,7 +26,9 @@ class Table:
     @classmethod
     def of_rows(cls, rows: list[Key], dimension: int) -> Table:
         table = cls.__new__(cls)
-        table.rows, table.dimension, table.size = rows, dimension, len(rows)
+        table.rows = rows
+        table.dimension = dimension
+        table.size = len(rows)
         return table
 
     @classmethod
@@ -119,7 +121,8 @@ class SetCollection:
         return Table([*subscripts, *self.members.columns], self.members.size)
 
     def member(self, position: int) -> Table:
-        start, count = int(self.start[position]), int(self.count[position])
+        start = int(self.start[position])
+        count = int(self.count[position])
         return Table([column[start : start + count] for column in self.members.columns], count)
 
 

@@ -45,7 +45,8 @@ def loop(evaluator: Evaluator, indexing: Indexing) -> Iterator[None]:
 
 def _loop_from(evaluator: Evaluator, indexing: Indexing, level: int, doubtful: bool) -> Iterator[None]:
     step = indexing.steps[level]
-    tests, innermost = [evaluator.closure(test) for test in step.tests], level + 1 == len(indexing.steps)
+    tests = [evaluator.closure(test) for test in step.tests]
+    innermost = level + 1 == len(indexing.steps)
     dummies = step.dummies
     for row in evaluator.evaluate(step.over).rows if step.over else [()]:
         for dummy, value in zip(dummies, row, strict=True):

@@ -104,7 +104,8 @@ def _by_bounds(
     members = table.columns[0]
     if not bounds or has_symbols(members) or not (members[1:] > members[:-1]).all():
         return None
-    start, stop = np.zeros(frame.size, np.intp), np.full(frame.size, table.size)
+    start = np.zeros(frame.size, np.intp)
+    stop = np.full(frame.size, table.size)
     for relation in bounds:
         limit = evaluator.values(relation.outer, frame)
         if has_symbols(limit) or np.isnan(limit).any():
@@ -125,9 +126,11 @@ def _by_membership(
     unbound = {later for step in indexing.steps[level:] for later in step.dummies}
     for member, over in filter(None, map(_implied_membership, indexing.conjuncts)):
         if over.free.isdisjoint(unbound | frame.bound) and over.op == "ref":
-            pool, parts = evaluator.evaluate(over), member
+            pool = evaluator.evaluate(over)
+            parts = member
         elif over.op == "ref" and (collection := over.entity.collection()):
-            pool, parts = collection.flat, (*over.args, *member)
+            pool = collection.flat
+            parts = (*over.args, *member)
         else:
             continue
         target = next((k for k, part in enumerate(parts) if part.op == "dummy" and part.value is dummy), None)

@@ -54,7 +54,8 @@ def _joined(
         SET_MEMBERS.check(total // _CANDIDATES_PER_MEMBER if tests else total, "this indexing reaches", over.place)
     if not tests or total <= _BATCH:
         return _sifted(evaluator, _pairs(frame, candidates, slice(0, frame.size)), tests, postponed)
-    parts, kept = [], 0
+    parts = []
+    kept = 0
     for batch in _batches(candidates.length):
         passed = _sifted(evaluator, _pairs(frame, candidates, batch), tests, postponed)
         parts.append([rows for _, rows in passed.sources])

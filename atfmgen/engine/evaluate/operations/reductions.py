@@ -38,7 +38,9 @@ _FOLDS: dict[str, tuple[np.ufunc, float]] = {
 
 @SCALAR_RULES.add(*_REDUCTIONS)
 def _scalar_reduction(evaluator: Evaluator, node: Node) -> Closure:
-    indexing, body, reduce = node.indexing, evaluator.closure(node.args[0]), _REDUCTIONS[node.op]
+    indexing = node.indexing
+    body = evaluator.closure(node.args[0])
+    reduce = _REDUCTIONS[node.op]
 
     def plainly() -> Any:
         return reduce(body() for _ in iteration.loop(evaluator, indexing))

@@ -106,7 +106,8 @@ def _multiply(evaluator: Evaluator, node: Node) -> Closure:
 
 @SCALAR_RULES.add(*_ARITHMETIC)
 def _arithmetic(evaluator: Evaluator, node: Node) -> Closure:
-    (a, b), operation = map(evaluator.closure, node.args), _ARITHMETIC[node.op]
+    a, b = map(evaluator.closure, node.args)
+    operation = _ARITHMETIC[node.op]
 
     def run() -> float:
         left, right = a(), b()
@@ -121,7 +122,8 @@ def _arithmetic(evaluator: Evaluator, node: Node) -> Closure:
 
 @SCALAR_RULES.add(*COMPARISONS)
 def _compare(evaluator: Evaluator, node: Node) -> Closure:
-    (a, b), compare = map(evaluator.closure, node.args), COMPARISONS[node.op]
+    a, b = map(evaluator.closure, node.args)
+    compare = COMPARISONS[node.op]
     if node.op in ("=", "<>") or all(arg.type == NUMBER for arg in node.args):
         return lambda: compare(a(), b())
 
@@ -138,7 +140,8 @@ def _compare(evaluator: Evaluator, node: Node) -> Closure:
 
 @SCALAR_RULES.add("and", "or")
 def _connective(evaluator: Evaluator, node: Node) -> Closure:
-    parts, decisive = [evaluator.closure(arg) for arg in node.args], node.op == "or"
+    parts = [evaluator.closure(arg) for arg in node.args]
+    decisive = node.op == "or"
 
     def run() -> bool:
         for part in parts:
@@ -198,11 +201,9 @@ def _call(evaluator: Evaluator, node: Node) -> Closure:
 
 @SCALAR_RULES.add("piecewise")
 def _piecewise(evaluator: Evaluator, node: Node) -> Closure:
-    pieces, operand, zero = (
-        pieces_closure(evaluator, node),
-        evaluator.closure(node.args[0]),
-        evaluator.closure(node.args[1]),
-    )
+    pieces = pieces_closure(evaluator, node)
+    operand = evaluator.closure(node.args[0])
+    zero = evaluator.closure(node.args[1])
 
     def run() -> float:
         try:

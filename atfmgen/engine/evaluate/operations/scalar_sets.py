@@ -41,7 +41,8 @@ def _range(evaluator: Evaluator, node: Node) -> Closure:
 
 @SCALAR_RULES.add("literal")
 def _literal(evaluator: Evaluator, node: Node) -> Closure:
-    parts, width = evaluator.key_closure(node.args), node.dimension or 1
+    parts = evaluator.key_closure(node.args)
+    width = node.dimension or 1
 
     def run() -> Table:
         values = parts()
@@ -119,7 +120,8 @@ def _iterated(evaluator: Evaluator, node: Node) -> Closure:
 def _infinite(evaluator: Evaluator, node: Node) -> Closure:
     def run() -> Table:
         if node.op == "interval" and node.value[0]:
-            (low, high), (_, closed_below, closed_above) = map(evaluator.evaluate, node.args), node.value
+            low, high = map(evaluator.evaluate, node.args)
+            _, closed_below, closed_above = node.value
             if math.isfinite(high - low):
                 first = math.ceil(low) if closed_below else math.floor(low) + 1
                 last = math.floor(high) if closed_above else math.ceil(high) - 1
@@ -141,7 +143,8 @@ def contains(evaluator: Evaluator, node: Node) -> Callable[[Key], bool]:
     if node.op == "members" and not node.random:
         return lambda key: iteration.has_member(evaluator, node.indexing, key)
     if node.op == "if":
-        condition, (then, otherwise) = evaluator.closure(node.args[0]), map(evaluator.member_test, node.args[1:])
+        condition = evaluator.closure(node.args[0])
+        then, otherwise = map(evaluator.member_test, node.args[1:])
         return lambda key: then(key) if condition() else otherwise(key)
     if node.op in ("union", "inter", "diff", "symdiff", "cross"):
         left, right = map(evaluator.member_test, node.args)
@@ -166,7 +169,8 @@ def _in_progression(value: Value, first: float, step: float, count: float) -> bo
 
 
 def _in_interval(evaluator: Evaluator, value: Value, node: Node) -> bool:
-    (low, high), (integer, closed_below, closed_above) = map(evaluator.evaluate, node.args), node.value
+    low, high = map(evaluator.evaluate, node.args)
+    integer, closed_below, closed_above = node.value
     if isinstance(value, str) or (integer and not value.is_integer()):
         return False
     return bool((low < value or (closed_below and low == value)) and (value < high or (closed_above and value == high)))
@@ -174,13 +178,15 @@ def _in_interval(evaluator: Evaluator, value: Value, node: Node) -> bool:
 
 @SCALAR_RULES.add("in")
 def _in(evaluator: Evaluator, node: Node) -> Closure:
-    member, inside = evaluator.key_closure(node.args[:-1]), contains(evaluator, node.args[-1])
+    member = evaluator.key_closure(node.args[:-1])
+    inside = contains(evaluator, node.args[-1])
     return lambda: inside(member())
 
 
 @SCALAR_RULES.add("within")
 def _within(evaluator: Evaluator, node: Node) -> Closure:
-    subset, inside = evaluator.closure(node.args[0]), contains(evaluator, node.args[1])
+    subset = evaluator.closure(node.args[0])
+    inside = contains(evaluator, node.args[1])
     return lambda: all(map(inside, subset().rows))
 
 
@@ -237,7 +243,8 @@ def _member(evaluator: Evaluator, node: Node) -> Closure:
 
 @SCALAR_RULES.add("next")
 def _next(evaluator: Evaluator, node: Node) -> Closure:
-    (over, member, distance), (direction, wraps) = map(evaluator.closure, node.args), node.value
+    over, member, distance = map(evaluator.closure, node.args)
+    direction, wraps = node.value
 
     def run() -> Value:
         table = over()

@@ -47,7 +47,8 @@ def _add(evaluator: Evaluator, node: Node, frame: Frame) -> Array:
 
 
 def _remainder(a: Column, b: Column) -> Column:
-    whole_a, whole_b = a.astype(np.int64), b.astype(np.int64)
+    whole_a = a.astype(np.int64)
+    whole_b = b.astype(np.int64)
     if (whole_a == a).all() and (whole_b == b).all() and whole_b.all():  # several times faster than on floats
         return np.fmod(whole_a, whole_b).astype(np.float64)
     remainder: Column = np.fmod(a, b) + 0.0

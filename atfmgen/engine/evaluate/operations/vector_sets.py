@@ -101,11 +101,9 @@ def contains(evaluator: Evaluator, node: Node, member: Sequence[Column], frame: 
         on_a_step: Mask = first + position * step == member[0]
         return on_a_step & (position >= 0) & (position < count) & ~is_symbol(member[0])
     if node.op == "interval":
-        (low, high), (integer, closed_below, closed_above), x = (
-            evaluator.columns(node.args, frame),
-            node.value,
-            member[0],
-        )
+        low, high = evaluator.columns(node.args, frame)
+        integer, closed_below, closed_above = node.value
+        x = member[0]
         inside = (low <= x if closed_below else low < x) & (x <= high if closed_above else x < high) & ~is_symbol(x)
         return inside & (x % 1 == 0) if integer else inside
     if node.op == "members" and not node.random:
@@ -178,10 +176,12 @@ def _ordered(evaluator: Evaluator, node: Node, frame: Frame) -> Array:
         return evaluator.row_by_row(node, frame)
     operand = evaluator.values(node.args[1], frame)
     if node.op == "member":
-        position, absent = operand - 1, np.zeros(frame.size, np.bool_)
+        position = operand - 1
+        absent = np.zeros(frame.size, np.bool_)
     else:
         found = runs.positions([operand])
-        position, absent = (found - runs.start).astype(np.float64), found < 0
+        position = (found - runs.start).astype(np.float64)
+        absent = found < 0
         if node.op != "next":
             ordinal = np.where(absent, 0.0, position + 1)
             return ordinal if node.op == "ord0" else evaluator.settled(ordinal, absent, node, frame)
