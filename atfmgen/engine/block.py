@@ -102,7 +102,8 @@ def _fault_kind(error: AtfmgenError) -> str:
 
 
 def _explanation(error: AtfmgenError) -> list[str]:
-    return [error.message, *(error.place.excerpt() if error.place else ()), error.remedy]
+    excerpt = error.place.excerpt() if error.place else []
+    return [error.message, *excerpt, error.remedy]
 
 
 def _context(place: Place, name: str) -> str:

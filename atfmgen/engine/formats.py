@@ -121,7 +121,8 @@ def _conversion(flags: str, width: str, precision: str | None, letter: str, star
     if precision == "":
         precision = "0"
     simple = letter in "dfeEgG" and "*" not in (width, precision) and not (letter in "gG" and precision == "0")
-    plain = f"%{flags}{width}{'' if precision is None else '.' + precision}{letter}" if simple else ""
+    digits = "" if precision is None else f".{precision}"
+    plain = f"%{flags}{width}{digits}{letter}" if simple else ""
     return _Conversion(flags, width, precision, letter, start, plain)
 
 

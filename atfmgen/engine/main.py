@@ -92,7 +92,8 @@ def _run_scripts(session: Session, files: list[str]) -> int:
     finally:
         session.streams.close_all()
     _save_options(session)
-    if errors := session.failures.total:
+    errors = session.failures.total
+    if errors:
         count = "1 error" if errors == 1 else f"{errors} errors"
         session.console.report(
             InputError(f"The script ended after {count}, so what it printed may be incomplete or stale.")

@@ -21,7 +21,9 @@ def read_standard_input(session: Session) -> None:
         readline.set_auto_history(True)
     pending = ""
     while True:
-        prompt = ("dataprompt" if session.reader.data_mode else "prompt") + ("2" if pending else "1")
+        prompt = "prompt2" if pending else "prompt1"
+        if session.reader.data_mode:
+            prompt = "data" + prompt
         try:
             text = pending + input(session.options.get(prompt, "")) + "\n"
             pending = ""

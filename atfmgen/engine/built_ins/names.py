@@ -85,7 +85,7 @@ def _add_parameters(model: Model, view: SolverView, status: Status) -> None:
     for name in _SIZES:
         _add(model, name, NUMBER, partial(size, name))
     for name in _NONE:
-        _add(model, name, NUMBER, float)
+        _add(model, name, NUMBER, lambda: 0.0)
 
 
 def _add_synonyms(model: Model, view: SolverView) -> None:
@@ -106,7 +106,8 @@ def _add_synonyms(model: Model, view: SolverView) -> None:
     for short, (kind, listing) in listings.items():
         model.built_ins[f"_{short}"] = synonym = Synonym(f"_{short}", model, kind, listing)
         model.built_ins[f"_{short}name"] = Synonym(f"_{short}name", model, kind, listing)
-        _add(model, f"_sn{short[1:]}s" if short.startswith("s") else f"_n{short}s", NUMBER, partial(count, synonym))
+        counter = f"_sn{short[1:]}s" if short.startswith("s") else f"_n{short}s"
+        _add(model, counter, NUMBER, partial(count, synonym))
 
 
 def _add_sets(model: Model) -> None:

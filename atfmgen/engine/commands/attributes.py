@@ -92,7 +92,8 @@ def of_parameter(entity: Parameter, binder: Binder, tree: Tree) -> None:
         elif word in ("in", "within"):
             entity.checks.append(membership([subject], _set_after(binder, phrase.children[1]), phrase))
         elif word in ("integer", "binary", "logical"):
-            ends = [constant(end, phrase) for end in ((-_INFINITY, _INFINITY) if word == "integer" else (0.0, 1.0))]
+            limits = (-_INFINITY, _INFINITY) if word == "integer" else (0.0, 1.0)
+            ends = [constant(limit, phrase) for limit in limits]
             entity.checks.append(membership([subject], interval(phrase, ends, True, (True, True)), phrase))
         elif word != "symbolic":
             raise misplaced(entity, word, phrase)

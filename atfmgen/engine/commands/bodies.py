@@ -23,8 +23,10 @@ from atfmgen.engine.syntax.tree import Tree
 
 def _body(entity: RowEntity, binder: Binder, tree: Tree) -> Tree | None:
     expression, *suffixes = tree.children[4].children
-    for word, phrase in phrases_of(tree) + [("suffix", phrase) for phrase in suffixes if phrase]:
+    for word, phrase in phrases_of(tree):
         start_value(entity, binder, word, phrase)
+    for phrase in filter(None, suffixes):
+        start_suffix(entity, binder, phrase)
     body: Tree | None = expression
     return body
 

@@ -47,9 +47,10 @@ def _change(context: Context, tree: Tree) -> Action:
     def run() -> None:
         checks = context.model.checks
         number = tree.children[0]
-        position = next((k for k, check in enumerate(checks) if str(check.number) == number.text), None)
-        if position is None:
+        numbers = [str(check.number) for check in checks]
+        if number.text not in numbers:
             raise AmplSyntaxError(f"there is no check {number.text}.", number.place, '"show checks;" lists them.')
+        position = numbers.index(number.text)
         if tree.kind == "delete_check":
             del checks[position]
         else:

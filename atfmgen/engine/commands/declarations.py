@@ -18,6 +18,7 @@ from atfmgen.engine.entities.suffixed import Suffixed
 from atfmgen.engine.entities.variables import Variable
 from atfmgen.engine.faults import AmplSyntaxError, Unsupported
 from atfmgen.engine.language.binder import Binder
+from atfmgen.engine.language.nodes import nodes_of
 from atfmgen.engine.rule_table import RuleTable
 from atfmgen.engine.script.context import Action, Compiler, Context
 from atfmgen.engine.script.workspace import Workspace
@@ -82,7 +83,7 @@ def _declare(context: Context, entity: Entity, tree: Tree) -> None:
             if phrase.kind == "late_indexing":
                 braces = phrase.children[1]
     indexing, inner = context.binder.with_dummies({}).optional_indexing(braces)
-    require_constant(*(indexing.nodes if indexing else ()))
+    require_constant(*nodes_of(indexing))
     entity.declare(Declaration(tree, alias.text if alias else "", indexing))
     context.model.entities[entity.name] = entity  # now, so that a definition may be recursive
     _KINDS[tree.kind].apply_attributes(entity, inner, tree)

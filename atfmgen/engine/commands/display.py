@@ -20,7 +20,7 @@ from atfmgen.engine.evaluate.scalar import evaluate
 from atfmgen.engine.faults import EvaluationError
 from atfmgen.engine.formats import whole_option
 from atfmgen.engine.language.binder import as_value
-from atfmgen.engine.language.nodes import LIST, SET, WHOLE, Dummy, Indexing, Node, dummy_node, give_values
+from atfmgen.engine.language.nodes import LIST, SET, WHOLE, Dummy, Indexing, Node, bind_dummies, dummy_node
 from atfmgen.engine.output.layouts import Column, Rank, Ranks, all_keys, set_layout, values_layout
 from atfmgen.engine.output.regular import csv_headings, csv_layout, regular_layout
 from atfmgen.engine.output.style import Style
@@ -46,7 +46,7 @@ class _Group(NamedTuple):
     ranks: Ranks
 
 
-class _Scope(NamedTuple):
+class _Outside(NamedTuple):
     """The dummies that are bound outside an item."""
 
     model: Model
@@ -62,14 +62,15 @@ class _Scope(NamedTuple):
 def _display(context: Context, tree: Tree) -> Action:
     braces, arguments, redirection = tree.children
     indexing, inner = context.binder.optional_indexing(braces)
-    trees = [part for argument in (arguments.children if arguments else []) for part in _parts(argument)]
+    listed = arguments.children if arguments else []
+    trees = [part for argument in listed for part in _parts(argument)]
     nodes = [(inner.bind(part), part) for part in trees]
-    kind = tree.kind.replace("regular", "")
+    kind = "_display" if tree.kind == "regular_display" else tree.kind
     writer = output(context, redirection, kind)
 
     def text() -> str:
-        scope = _Scope(context.model, inner.dummies)
-        shown = _grouped(item for node, written in nodes for item in _items(node, written, scope))
+        outside = _Outside(context.model, inner.dummies)
+        shown = _grouped(item for node, written in nodes for item in _items(node, written, outside))
         if kind == "display":
             return _for_people(shown, Style.of(context.options))
         if kind == "csvdisplay" and len(shown) > 1 and whole_option(context.options.get("csvdisplay_restrict")):
@@ -136,27 +137,27 @@ def _regular(item: _Members | _Group, options: Mapping[str, str], csv: bool, nam
     return regular_layout(keys, arity, columns, options, names if named else ())
 
 
-def _items(node: Node, tree: Tree, scope: _Scope) -> Iterator[_Members | _Group]:
+def _items(node: Node, tree: Tree, outside: _Outside) -> Iterator[_Members | _Group]:
     if node.type == WHOLE:
         yield from _whole(node)
     elif node.type == SET:
-        yield _Members(_name(node, tree, scope, data_token), evaluate(node))
+        yield _Members(_name(node, tree, outside, data_token), evaluate(node))
     elif node.type != LIST:
-        yield _Group([Column(_name(node, tree, scope, literal), {(): evaluate(as_value(node))})], [])
+        yield _Group([Column(_name(node, tree, outside, literal), {(): evaluate(as_value(node))})], [])
     else:
         indexing = node.indexing
         frame = vector.frame_of(indexing)
         keys = frame.table(indexing.dummies).rows
-        outer = {name: dummy for name, dummy in scope.dummies.items() if dummy in node.free}
-        inner = _Scope(scope.model, outer | {dummy.name: dummy for dummy in indexing.dummies})
+        outer = {name: dummy for name, dummy in outside.dummies.items() if dummy in node.free}
+        inner = _Outside(outside.model, outer | {dummy.name: dummy for dummy in indexing.dummies})
         for part, written in zip(node.args, _parts(tree.children[1]), strict=True):
             if part.type == SET or not indexing.dummies:
                 for key in keys:
-                    give_values(indexing.dummies, key)
+                    bind_dummies(indexing.dummies, key)
                     yield from _items(part, written, inner)
             else:
                 values = dict(zip(keys, decode_column(vector.values(as_value(part), frame)), strict=True))
-                name = _Scope(scope.model, outer).written(part, written)
+                name = _Outside(outside.model, outer).written(part, written)
                 yield _Group([Column(name, values)], _ranks(indexing, values))
 
 
@@ -179,7 +180,8 @@ def _whole(node: Node) -> Iterator[_Members | _Group]:
         column = vector.values(reference, Frame.of(dummies, members.columns, members.size))
         values = dict(zip(members.rows, decode_column(column), strict=True))
     name = f"{entity.name}.{node.value[1]}" if node.op == "suffix" else entity.name
-    yield _Group([Column(name, values)], _ranks(entity.indexing, values) if entity.indexing else [None] * entity.arity)
+    ranks = _ranks(entity.indexing, values) if entity.indexing else [None] * entity.arity
+    yield _Group([Column(name, values)], ranks)
 
 
 def _parameter_values(parameter: Parameter) -> dict[Key, Value]:
@@ -221,10 +223,10 @@ def _factors(over: Node) -> list[Node | None]:
     return [over] if over.dimension < 2 else [None] * over.dimension
 
 
-def _name(node: Node, tree: Tree, scope: _Scope, spell: Callable[[Value], str]) -> str:
+def _name(node: Node, tree: Tree, outside: _Outside, spell: Callable[[Value], str]) -> str:
     if node.op == "dummy":
         return str(node.value.name)
     if node.op not in ("ref", "suffix") or not node.args or node.random:
-        return scope.written(node, tree)
+        return outside.written(node, tree)
     key = [evaluate(arg) for arg in node.args]
     return f"{node.entity.name}[{','.join(map(spell, key))}]" + (f".{node.value[1]}" if node.op == "suffix" else "")

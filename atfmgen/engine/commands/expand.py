@@ -64,12 +64,15 @@ def _members(model: Model, node: Node) -> Iterator[Member]:
     if node.op == "whole" and isinstance(entity, RowEntity | Variable):
         yield from ((entity, position) for position in range(entity.size()))
         return
-    for key in entity.members().rows if node.op == "whole" else [tuple(map(evaluate, node.args))]:
+    keys = entity.members().rows if node.op == "whole" else [tuple(map(evaluate, node.args))]
+    for key in keys:
         if isinstance(entity, ProblemEntity):
             yield from _rows_of(model, entity.member(key))
-        else:
-            original, member = entity.resolve(key) if isinstance(entity, Synonym) else (entity, key)
+        elif isinstance(entity, Synonym):
+            original, member = entity.resolve(key)
             yield original, original.position(member)
+        else:
+            yield entity, entity.position(key)
 
 
 def _rows_of(model: Model, problem: Problem) -> Iterator[Member]:

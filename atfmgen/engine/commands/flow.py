@@ -49,10 +49,18 @@ def _block(context: Context, tree: Tree) -> Action:
 
 @COMMANDS.add("if_command")
 def _if(context: Context, tree: Tree) -> Action:
-    condition = closure(context.binder.logical(tree.children[0]))
-    then = context.execution.deferred(context, tree.children[1])
-    otherwise = context.execution.deferred(context, tree.children[2]) if tree.children[2] else lambda: None
-    return lambda: then() if condition() else otherwise()
+    test, first, second = tree.children
+    condition = closure(context.binder.logical(test))
+    then = context.execution.deferred(context, first)
+    otherwise = context.execution.deferred(context, second) if second else None
+
+    def run() -> None:
+        if condition():
+            then()
+        elif otherwise:
+            otherwise()
+
+    return run
 
 
 def _loop_body(context: Context, name: Tree | None, body: Tree) -> Callable[[], bool]:
@@ -136,11 +144,11 @@ def _jump(context: Context, tree: Tree) -> Action:
 
 @COMMANDS.add("exit")
 def _exit(context: Context, tree: Tree) -> Action:
-    status = closure(context.binder.number(tree.children[0])) if tree.children[0] else float
+    status = closure(context.binder.number(tree.children[0])) if tree.children[0] else None
 
     def run() -> None:
         context.streams.close_all()
-        code = status()
+        code = status() if status else 0.0
         raise SystemExit(int(code) if abs(code) < 2**31 else 1)
 
     return run

@@ -31,10 +31,10 @@ _SILENT = {"times": "its timing report", "gentimes": "its timing report"}
 def _option(context: Context, tree: Tree) -> Action:
     settings = tree.children[0]
     writer = output(context, tree.children[1], "option")
-    parts = [
-        [text_argument(context.binder, word) for word in one.children]
-        for one in (settings.children if settings else [])
-    ]
+    parts = []
+    if settings:
+        for setting in settings.children:
+            parts.append([text_argument(context.binder, word) for word in setting.children])
 
     def run() -> None:
         if not parts:
@@ -43,7 +43,8 @@ def _option(context: Context, tree: Tree) -> Action:
             environment, _, option = name().rpartition(".")
             options = _options_of(context, environment) if environment else context.options
             if not value:
-                _show(options, environment and environment + ".", option, writer)
+                prefix = f"{environment}." if environment else ""
+                _show(options, prefix, option, writer)
                 continue
             text = "".join(part() for part in value)
             for each in _matching(options, option):
@@ -81,7 +82,9 @@ def _set(context: Context, options: dict[str, str], name: str, value: str) -> No
     options[name] = value
     if name == "randseed":
         if not number_option(options, name):
-            options[name] = str(type(context.workspace.random)().randrange(1, 2**31))
+            from random import Random  # slow to import
+
+            options[name] = str(Random().randrange(1, 2**31))
             context.console.write("option", f"option randseed {options[name]};\n")
         context.workspace.random.seed(number_option(options, name))
     elif name == "cmdtrace":

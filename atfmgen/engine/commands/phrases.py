@@ -15,7 +15,9 @@ from atfmgen.errors import InputError
 
 def require_constant(*nodes: Node) -> None:
     for root in nodes:
-        for node in root.walk() if root.has_variables else ():
+        if not root.has_variables:
+            continue
+        for node in root.walk():
             if node.op == "ref" and node.entity.kind == "var":
                 remedy = f"For its current value write {node.tree.written}.val."
                 raise AmplSyntaxError(f"the variable {node.entity.name} cannot stand here.", node.place, remedy)
@@ -23,7 +25,9 @@ def require_constant(*nodes: Node) -> None:
 
 def require_no_objective(body: Node | None) -> None:
     """Its name could mean its expression or its last value. The manual does not say which, and the answers differ."""
-    for node in body.walk() if body else ():
+    if body is None:
+        return
+    for node in body.walk():
         if node.op == "ref" and node.entity.kind == "objective":
             remedy = f"For its last value write {node.tree.written}.val; for its expression, use a defined variable."
             raise Unsupported(f"the objective {node.entity.name} is not supported as a term here.", node.place, remedy)

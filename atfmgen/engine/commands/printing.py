@@ -11,7 +11,7 @@ from atfmgen.engine.faults import AmplSyntaxError
 from atfmgen.engine.formats import rounded_text, sprintf
 from atfmgen.engine.language.binder import Binder, as_value
 from atfmgen.engine.language.functions import text_of
-from atfmgen.engine.language.nodes import LIST, TUPLE, Indexing, Node
+from atfmgen.engine.language.nodes import LIST, Indexing, Node, components
 from atfmgen.engine.options import number_option
 from atfmgen.engine.rule_table import RuleTable
 from atfmgen.engine.script.context import Action, Compiler, Context
@@ -32,7 +32,7 @@ def _lines(binder: Binder, braces: Tree | None, arguments: list[Tree]) -> Callab
     """The arguments' values, for each member of the command's indexing."""
     indexing, inner = binder.optional_indexing(braces)
     bound = [inner.bind(argument) for argument in arguments]
-    nodes = tuple(_printable(part) for node in bound for part in (node.args if node.type == TUPLE else [node]))
+    nodes = tuple(_printable(part) for node in bound for part in components(node))
     values = list_closure(nodes)
     columnar = bool(nodes) and not any(node.type == LIST or node.random for node in nodes)
 

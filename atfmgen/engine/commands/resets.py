@@ -44,7 +44,9 @@ def _reset_data(context: Context, tree: Tree) -> Action:
 @COMMANDS.add("reset_problem")
 def _reset_problem(context: Context, tree: Tree) -> Action:
     reference = tree.children[0]
-    problem = named_problem(context.binder, *reference.children) if reference else lambda: context.model.problem
+    if reference is None:
+        return lambda: context.model.problem.reset()
+    problem = named_problem(context.binder, *reference.children)
     return lambda: problem().reset()
 
 

@@ -89,9 +89,10 @@ def _named(context: Context, name: Tree) -> Entity:
 def _listed_kind(context: Context, word: str) -> str | None:
     """The kind whose list a word asks for, if it names no entity."""
     model = context.model
-    kind = next((kind for start, kind in _INITIALS.items() if word.startswith(start)), None)
-    if kind is None or model.find(word) or word in model.tables:
+    kinds = [kind for start, kind in _INITIALS.items() if word.startswith(start)]
+    if not kinds or model.find(word) or word in model.tables:
         return None
+    kind = kinds[0]
     if context.console.serves_amplpy:
         # amplpy asks whether an entity exists by showing it, so for it only the kind's own words will do.
         short = r"(vars?|params?|pars?|cons?|constr|objs?|probs?|ch)"
@@ -147,8 +148,9 @@ def _xref(context: Context, tree: Tree) -> Action:
                 for check in model.checks
                 if any(node.op == "ref" and node.entity in used for root in check.nodes for node in root.walk())
             ]
-            in_initial = entity.tree is not None and entity.kind in ("var", "subject to", "objective")
-            names = [*(["Initial"] if in_initial else []), *checks, *(dependent.name for dependent in dependents)]
+            names = [*checks, *(dependent.name for dependent in dependents)]
+            if entity.tree is not None and entity.kind in ("var", "subject to", "objective"):
+                names.insert(0, "Initial")
             count = "1 entity depends" if len(names) == 1 else f"{len(names)} entities depend"
             writer()("\n".join([f"# {count} on {entity.name}:", *names, "\n"]))
 

@@ -43,13 +43,17 @@ def _snapshot(context: Context, tree: Tree) -> Action:
             if part not in _PARTS:
                 raise Unsupported(f'"snapshot {part}" is not supported.', remedy=f"Choose from {', '.join(_PARTS)}.")
         is_whole = "model" in parts and "data" in parts
-        lines = [
-            *(_declarations(model) if "model" in parts else ()),
-            *(_data(model) if "data" in parts else ()),
-            *(_problems(model) if is_whole else ()),
-            *(_options(context.workspace, is_whole) if "options" in parts else ()),
-            *(_values(model) if is_whole else ()),  # after the options, which hold the symbolic suffixes' tables
-        ]
+        lines: list[str] = []
+        if "model" in parts:
+            lines += _declarations(model)
+        if "data" in parts:
+            lines += _data(model)
+        if is_whole:
+            lines += _problems(model)
+        if "options" in parts:
+            lines += _options(context.workspace, is_whole)
+        if is_whole:
+            lines += _values(model)  # after the options, which hold the symbolic suffixes' tables
         writer()("".join(line + "\n" for line in lines))
 
     return run

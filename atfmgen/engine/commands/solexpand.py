@@ -53,17 +53,19 @@ class _SolverExpander:
         self._numbers: dict[Member, int] = {}
         for entity, (members, here) in presolved.places.items():
             listed: list[Member] = [(entity, member) for member in members.tolist()]
-            (self._columns if isinstance(entity, Variable) else self._rows).extend(listed)
+            if isinstance(entity, Variable):
+                self._columns += listed
+            else:
+                self._rows += listed
             self._numbers.update(zip(listed, range(here.start, here.stop), strict=True))
 
     def sent_rows(self) -> list[Member]:
-        listings = (self._presolved.listing(short) for short in ("obj", "con", "logcon"))
-        return [
-            (entity, member)
-            for listing in listings
-            for entity, members in listing
-            for member in (range(entity.size()) if members is None else members.tolist())
-        ]
+        sent: list[Member] = []
+        for short in ("obj", "con", "logcon"):
+            for entity, members in self._presolved.listing(short):
+                positions = range(entity.size()) if members is None else members.tolist()
+                sent += [(entity, position) for position in positions]
+        return sent
 
     def block(self, entity: Entity, position: int) -> str:
         left = self._left

@@ -69,11 +69,12 @@ def _exit_code(status: int) -> float:
 
 @COMMANDS.add("sleep")
 def _sleep(context: Context, tree: Tree) -> Action:
-    seconds = closure(context.binder.number(tree.children[0])) if tree.children[0] else lambda: 1.0
+    seconds = closure(context.binder.number(tree.children[0])) if tree.children[0] else None
 
     def run() -> None:
         context.streams.flush()
-        time.sleep(min(max(seconds(), 0.0), 1e9))
+        wanted = seconds() if seconds else 1.0
+        time.sleep(min(max(wanted, 0.0), 1e9))
 
     return run
 
@@ -84,7 +85,9 @@ def _cd(context: Context, tree: Tree) -> Action:
 
     def run() -> None:
         if folder is None:
-            output(context, tree.children[1], "cd")()(os.getcwd() + "\n")
+            writer = output(context, tree.children[1], "cd")
+            write = writer()
+            write(os.getcwd() + "\n")
             return
         try:
             os.chdir(existing(folder()))

@@ -19,7 +19,7 @@ from atfmgen.engine.evaluate import vector
 from atfmgen.engine.evaluate.frame import Frame
 from atfmgen.engine.evaluate.scalar import evaluate
 from atfmgen.engine.faults import AmplSyntaxError
-from atfmgen.engine.language.nodes import WHOLE, Node, give_values
+from atfmgen.engine.language.nodes import WHOLE, Node, bind_dummies
 from atfmgen.engine.store.symbols import Column, Key, Rows, decode, decode_column, is_symbol, literal
 from atfmgen.engine.store.table import Table
 from atfmgen.engine.tables.exchange import Cell, Content, Found, Handler, Request, coded, repeated_key
@@ -81,7 +81,7 @@ def read(table: DataTable, handler: Handler, copy: Handler | None) -> int:
         _load_set(table.over, keys, _CellOrigin([_Piece(keys, np.zeros(0), rows, 0)], found.place, handler.label))
     pieces: dict[tuple[Entity, str | None], tuple[Node, list[_Piece]]] = {}
     for number, (column, values, bound) in enumerate(zip(targets, columns, loops, strict=True)):
-        give_values([dummy for one in column.loops for dummy in one.dummies], bound)
+        bind_dummies([dummy for one in column.loops for dummy in one.dummies], bound)
         piece = _piece(table, column, _Piece(keys, values, rows, arity + number))
         pieces.setdefault((entity_of(column.node), _suffix(column.node)), (column.node, []))[1].append(piece)
     for node, some in pieces.values():

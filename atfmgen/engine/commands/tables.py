@@ -26,13 +26,15 @@ from atfmgen.errors import AtfmgenError, DataError, InputError, suggestion
 COMMANDS = RuleTable[Compiler]()
 
 
+# The bits of option table_errbreak.
 _QUIET_WRITING = 1
 _QUIET_READING = 2
-_REPORT_ALL = 4  # option table_errbreak
+_REPORT_ALL = 4
+# The bits of option table_debug.
 _READ_DEBUG = 1
 _COPY_READ = 2
 _COPY_WRITTEN = 4
-_SKIP_WRITING = 8  # option table_debug
+_SKIP_WRITING = 8
 
 
 @COMMANDS.add("table")
@@ -63,13 +65,16 @@ def _load(context: Context, tree: Tree) -> Action:
         options = context.options
         paths = [name() for name in names]
         loaded = options.get(LOADED, "").splitlines()
-        for path in paths if tree.kind != "unload" else ():
-            if not re.search(KNOWN_LIBRARY, path):
-                message = f'"{tree.kind} {path}" is not supported: this engine cannot use compiled libraries.'
-                raise Unsupported(message, remedy="AMPL's table handlers are built in. For the rest, use AMPL itself.")
         if tree.kind == "unload":
-            options[LOADED] = "\n".join(path for path in loaded if paths and path not in paths)
+            kept = [path for path in loaded if path not in paths] if paths else []
+            options[LOADED] = "\n".join(kept)
         else:
+            for path in paths:
+                if not re.search(KNOWN_LIBRARY, path):
+                    message = f'"{tree.kind} {path}" is not supported: this engine cannot use compiled libraries.'
+                    raise Unsupported(
+                        message, remedy="AMPL's table handlers are built in. For the rest, use AMPL itself."
+                    )
             options[LOADED] = "\n".join(dict.fromkeys([*loaded, *paths]))
         ANYTHING.fire()
 
@@ -122,7 +127,8 @@ def _members(context: Context, item: Tree) -> Iterator[tuple[DataTable, Key]]:
         raise AmplSyntaxError(f"{name.written} is not a table.", name.place, remedy)
     subscripts = inner.subscripts(table, reference.children[1], name) if reference.children[1] else []
     for _ in scalar.each_member(indexing):
-        for key in [tuple(map(evaluate, subscripts))] if subscripts else table.members().rows:
+        keys = [tuple(map(evaluate, subscripts))] if subscripts else table.members().rows
+        for key in keys:
             yield table, key
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from array import array
 from bisect import bisect_left
 from collections.abc import Sequence
@@ -65,7 +66,8 @@ class Records:
             elif code == OPEN and codes[at : at + 3] == _TRANSPOSE:
                 self._transposed = True
                 at += 4 if codes[at + 3 : at + 4] == [ASSIGN] else 3
-                at = self._table(at, marks) if at < len(codes) else at
+                if at < len(codes):
+                    at = self._table(at, marks)
             elif code in (OPEN, OPEN_SQUARE):
                 at = self._read_template(at, CLOSE if code == OPEN else CLOSE_SQUARE)
             elif code == COLON:
@@ -120,7 +122,7 @@ class Records:
         width = self._template.count(STAR) + len(self._fields)
         if COLON in self._template or not width:
             raise self._error(at, "a table must follow this template.", 'Start the table with ":".')
-        self._add_lines(at, stop, -((at - stop) // width))
+        self._add_lines(at, stop, math.ceil((stop - at) / width))
         return stop
 
     def _add_lines(self, at: int, stop: int, count: int) -> None:
@@ -153,7 +155,8 @@ class Records:
                 raise self._error(at, 'expected ":=" after the labels of the columns.', "Add it.")
         free = [k for k, code in enumerate(self._template) if code in (STAR, COLON)]
         across = [k for k in free if self._template[k] == COLON]
-        across = across or (free[: len(headers)] if self._transposed else free[len(free) - len(headers) :])
+        if not across:
+            across = free[: len(headers)] if self._transposed else free[len(free) - len(headers) :]
         down = [k for k in free if k not in across]
         if not headers or not down or len(across) != len(headers) or len(self._fields) > 1:
             message = f"a table does not fit here: {len(free)} subscript(s) are open, for {len(self._fields)} name(s)."
@@ -211,12 +214,15 @@ class Records:
     def _refuse_marks(self, columns: Sequence[Column], refused: tuple[float, ...]) -> None:
         for code in refused:
             if (self._array is not None or code in self._codes) and any((column == code).any() for column in columns):
-                at = next(
-                    (k for start, stop, _, _ in self._runs for k in range(start, stop) if self._codes[k] == code), 0
-                )
-                raise self._error(
-                    at, '"*" or "." stands where a member or value must.', "Put it in quotes, or remove it."
-                )
+                message = '"*" or "." stands where a member or value must.'
+                raise self._error(self._first_token(code), message, "Put it in quotes, or remove it.")
+
+    def _first_token(self, code: float) -> int:
+        """Among the records that have been read."""
+        for start, stop, _, _ in self._runs:
+            if code in self._codes[start:stop]:
+                return self._codes.index(code, start, stop)
+        return 0
 
     def _error(self, at: int, message: str, remedy: str) -> DataError:
         return DataError(message, self._statement.place_of_token(at), remedy)

@@ -62,8 +62,10 @@ class Statement:
                 yield encode(unquote(token)) if quoted else self._vocabulary[token.replace(":=", "=")], found.start()
 
     def place_of_token(self, number: int) -> Place:
-        offset = next((at for k, (_, at) in enumerate(self._tokens()) if k == number), self.end - 1)
-        return self.source.place(offset)
+        for position, (_, offset) in enumerate(self._tokens()):
+            if position == number:
+                return self.source.place(offset)
+        return self.source.place(self.end - 1)
 
     def odd_line(self, start: int, stop: int, width: int) -> int | None:
         """The first token of the first whole line among these tokens that does not hold whole records."""
@@ -85,11 +87,14 @@ class Statement:
             return self.source.place(self.start)
         runs = [k for k, code in enumerate(codes) if code == wanted[0] and codes[k : k + len(wanted)] == wanted]
         if runs:
-            places = (self.source.place(tokens[k][1]) for k in (runs[::-1] if last else runs)[:200])
-            # A number may also be a value, so prefer the start of a line.
-            heading = next((place for place in places if not place.text[: place.column - 1].strip(" \t[(")), None)
-            chosen = runs[-1 if last else 0] + len(wanted) - 1
-            return heading if heading and not isinstance(key[0], str) else self.source.place(tokens[chosen][1])
+            if last:
+                runs.reverse()
+            if not isinstance(key[0], str):  # a number may also be a value, so prefer the start of a line
+                for run in runs[:200]:
+                    place = self.source.place(tokens[run][1])
+                    if not place.text[: place.column - 1].strip(" \t[("):
+                        return place
+            return self.source.place(tokens[runs[0] + len(wanted) - 1][1])
         reached = -1
         for code in wanted:
             if code in codes[reached + 1 :]:
@@ -128,7 +133,9 @@ def scan(source: Source, start: int, vocabulary: Vocabulary) -> tuple[list[float
 
 
 def _find_include(text: str, start: int, end: int) -> None:
-    if text.find("include", start, end) >= 0 and (found := _INCLUDE.search(text, start, end)):
+    if text.find("include", start, end) < 0:  # far quicker than the pattern
+        return
+    if found := _INCLUDE.search(text, start, end):
         raise IncludePhrase(found.start())
 
 

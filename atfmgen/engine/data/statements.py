@@ -91,7 +91,8 @@ class _Reader:
                 targets.append(self._parameter())
         else:
             targets = [self._parameter()]
-            default = self._default() if default is None else default
+            if default is None:
+                default = self._default()
         dimensions = {target.arity for target in targets} | ({defining.dimension} if defining else set())
         if len(dimensions) != 1:
             raise self._error("these names do not have the same number of subscripts.", "Give each its own statement.")
@@ -183,7 +184,8 @@ class _Reader:
 
     def _skip(self, code: float) -> bool:
         found = self.at < len(self.codes) and self.codes[self.at] == code
-        self.at += found
+        if found:
+            self.at += 1
         return found
 
     def _error(self, message: str, remedy: str, shift: int = 0) -> DataError:

@@ -15,7 +15,7 @@ from atfmgen.engine.evaluate import scalar, vector
 from atfmgen.engine.evaluate.frame import Frame
 from atfmgen.engine.faults import EvaluationError
 from atfmgen.engine.language.binder import Binder
-from atfmgen.engine.language.nodes import NUMBER, Dummy, Indexing, Node
+from atfmgen.engine.language.nodes import NUMBER, Dummy, Indexing, Node, nodes_of
 from atfmgen.engine.store.symbols import Column, Key, Mask, subscripted
 from atfmgen.engine.store.table import SetCollection, Table
 from atfmgen.engine.syntax.tree import Tree
@@ -79,7 +79,7 @@ class Entity:
         self._domain.drop()
 
     def indexing_nodes(self) -> list[Node]:
-        return self.indexing.nodes if self.indexing else []
+        return nodes_of(self.indexing)
 
     def visible_nodes(self) -> list[Node]:
         """The expressions that decide what other declarations see of this entity."""

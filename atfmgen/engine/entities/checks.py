@@ -5,7 +5,7 @@ from __future__ import annotations
 from atfmgen.engine.entities.changes import ANYTHING, Cached, Signal, reads_values, signals_of
 from atfmgen.engine.evaluate import vector
 from atfmgen.engine.faults import EvaluationError
-from atfmgen.engine.language.nodes import Indexing, Node
+from atfmgen.engine.language.nodes import Indexing, Node, nodes_of
 from atfmgen.engine.store.symbols import subscripted
 from atfmgen.engine.syntax.tree import Tree
 
@@ -16,7 +16,7 @@ class Check:
         self.tree = tree
         self.indexing = indexing
         self.condition = condition
-        self.nodes = [condition, *(indexing.nodes if indexing else [])]
+        self.nodes = [condition, *nodes_of(indexing)]
         self.failed = False
         self._passed = Cached(self._evaluate, self._signals)
 

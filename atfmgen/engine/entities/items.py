@@ -41,7 +41,8 @@ class Item(NamedTuple):
         if not isinstance(synonym, Synonym):
             return [(self.entity, rows)]
         members: dict[Entity, list[int]] = {}
-        for row in range(synonym.size()) if rows is None else rows.tolist():
+        chosen = range(synonym.size()) if rows is None else rows.tolist()
+        for row in chosen:
             entity, key = synonym.resolve((row + 1.0,))
             members.setdefault(entity, []).append(entity.position(key))
         return [(entity, np.array(positions)) for entity, positions in members.items()]

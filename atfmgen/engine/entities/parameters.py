@@ -13,7 +13,7 @@ from atfmgen.engine.evaluate import vector
 from atfmgen.engine.evaluate.frame import Frame
 from atfmgen.engine.evaluate.scalar import evaluate
 from atfmgen.engine.faults import EvaluationError
-from atfmgen.engine.language.nodes import NUMBER, SYMBOL, Dummy, Node, give_values
+from atfmgen.engine.language.nodes import NUMBER, SYMBOL, Dummy, Node, bind_dummies
 from atfmgen.engine.store.symbols import (
     Column,
     Key,
@@ -91,7 +91,10 @@ class Parameter(Valued):
             raise self.invalid_subscript(keys.row(int(valid.argmin())))
         last = Table([column[::-1] for column in keys.columns], keys.size).index().is_first()[::-1]
         self.given()
-        self._store(*((keys, values) if last.all() else (keys.take(last), values[last])))
+        if last.all():
+            self._store(keys, values)
+        else:
+            self._store(keys.take(last), values[last])
         self.memo.clear()
         self.signal.fire()
 
@@ -185,7 +188,11 @@ class Parameter(Valued):
             return np.full(size, np.nan)
         self.prepare()
         is_computed = self.defined and self._whole
-        table, values = (self.members(), self._computed.get()) if is_computed else self.given()
+        if is_computed:
+            table = self.members()
+            values = self._computed.get()
+        else:
+            table, values = self.given()
         if not self._values_checked:
             self._values_checked = True  # first, since a check may read other members
             try:
@@ -235,7 +242,7 @@ class Parameter(Valued):
 
     def _check(self, key: Key, value: Value) -> None:
         for check in self.checks:
-            give_values(self.dummies, key)
+            bind_dummies(self.dummies, key)
             self.subject.value = value
             if not evaluate(check):
                 rule = " ".join(check.tree.written.split())

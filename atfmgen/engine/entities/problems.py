@@ -12,7 +12,7 @@ from atfmgen.engine.entities.changes import ANYTHING
 from atfmgen.engine.entities.items import Item
 from atfmgen.engine.entities.rows import RESULT_SUFFIXES
 from atfmgen.engine.evaluate.scalar import evaluate
-from atfmgen.engine.language.nodes import SYMBOL, Node, give_values
+from atfmgen.engine.language.nodes import SYMBOL, Node, bind_dummies
 from atfmgen.engine.store.symbols import Key, Mask, Rows, decode, subscripted
 from atfmgen.engine.store.table import Table
 from atfmgen.text.literals import Value
@@ -104,7 +104,7 @@ class Problem:
         items = self.declared_by.items[entity]
         for item in items:
             if self.key:
-                give_values(self.declared_by.dummies, self.key)
+                bind_dummies(self.declared_by.dummies, self.key)
             rows = item.rows()
             if rows is None:
                 return True

@@ -18,7 +18,7 @@ from atfmgen.engine.evaluate import vector
 from atfmgen.engine.evaluate.frame import Frame
 from atfmgen.engine.evaluate.linear import Piecewise, Terms, expand_constant
 from atfmgen.engine.faults import EvaluationError
-from atfmgen.engine.language.nodes import SYMBOL, Indexing, Node
+from atfmgen.engine.language.nodes import SYMBOL, Indexing, Node, nodes_of, present
 from atfmgen.engine.store.matrix import Matrix, Part
 from atfmgen.engine.store.symbols import Column, Rows
 from atfmgen.engine.store.table import Table
@@ -36,7 +36,7 @@ class Contribution(NamedTuple):
     sign: float
 
     def nodes(self) -> list[Node]:
-        return [*self.subscripts, self.coefficient, *(self.indexing.nodes if self.indexing else [])]
+        return [*self.subscripts, self.coefficient, *nodes_of(self.indexing)]
 
 
 class Block(NamedTuple):
@@ -62,7 +62,7 @@ class RowEntity(Suffixed):
         self.block.drop()
 
     def all_nodes(self) -> list[Node]:
-        return [*super().all_nodes(), *([self.body] if self.body else [])]
+        return [*super().all_nodes(), *present(self.body)]
 
     def signals(self) -> frozenset[Signal]:
         return frozenset({self.signal, *self._block_signals()})
@@ -167,7 +167,9 @@ class Constraint(RowEntity):
         if suffix == "dinit0":
             starts = self.start_values("dual")
             return np.zeros(len(rows)) if starts is None else starts[rows]
-        return self.at("dual", rows) if suffix == "dinit" else super().computed(suffix, rows)
+        if suffix == "dinit":
+            return self.at("dual", rows)
+        return super().computed(suffix, rows)
 
 
 class Objective(RowEntity):

@@ -14,7 +14,7 @@ from atfmgen.engine.evaluate import scalar, vector
 from atfmgen.engine.evaluate.frame import Frame
 from atfmgen.engine.evaluate.scalar import evaluate
 from atfmgen.engine.faults import EvaluationError
-from atfmgen.engine.language.nodes import SET, Node, give_values, set_node
+from atfmgen.engine.language.nodes import SET, Node, bind_dummies, present, set_node
 from atfmgen.engine.store.symbols import Key, Mask, member_text, sort_key, subscripted
 from atfmgen.engine.store.table import SetCollection, Table
 from atfmgen.engine.syntax.tree import Tree
@@ -42,7 +42,7 @@ class SetEntity(Valued):
             self.given.clear()
 
     def visible_nodes(self) -> list[Node]:
-        return [*super().visible_nodes(), *([self.order_by] if self.order_by else [])]
+        return [*super().visible_nodes(), *present(self.order_by)]
 
     def reference(self, subscripts: Sequence[Node], tree: Tree) -> Node:
         if self.defined and self.formula and not self.indexing and _is_infinite(self.formula):
@@ -98,7 +98,7 @@ class SetEntity(Valued):
     def _in_order(self, key: Key, members: Table) -> Table:
         if self.order_by is None:
             return members
-        give_values(self.dummies, key)
+        bind_dummies(self.dummies, key)
         if self.order_by.op == "interval" or _is_infinite(self.order_by):
             rows = sorted(members.rows, key=lambda row: sort_key(row[0]), reverse=self.reversed)
         else:
@@ -145,7 +145,7 @@ class SetEntity(Valued):
 
     def _check(self, key: Key, value: Table) -> None:
         for superset in self.checks:
-            give_values(self.dummies, key)
+            bind_dummies(self.dummies, key)
             if scalar.is_few(value.size):
                 inside = np.array(list(map(scalar.member_test(superset), value.rows)), np.bool_)
             else:

@@ -25,7 +25,8 @@ class BuiltIn(Entity):
 
     def __init__(self, name: str, owner: Owner, type: str, read: Callable[[], Any]) -> None:
         super().__init__(name, owner)
-        self.kind, self.dimension = ("set", 1) if type == SET else ("param", 0)
+        self.kind = "set" if type == SET else "param"
+        self.dimension = 1 if type == SET else 0
         self._type = type
         self._read = read
 
@@ -95,7 +96,9 @@ class Synonym(BuiltIn):
     def suffix_column(self, suffix: str, keys: Sequence[Column], size: int) -> Column:
         values = np.full(size, np.nan)
         numbers = keys[0] - 1
-        for entity, rows in [] if self._names else self._listing():
+        if self._names:
+            return values
+        for entity, rows in self._listing():
             here = (numbers >= 0) & (numbers < _count(entity, rows)) & (numbers % 1 == 0)
             if here.any():
                 positions = numbers[here].astype(np.intp)

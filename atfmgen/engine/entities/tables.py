@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 from atfmgen.engine.entities.base import Entity
@@ -99,12 +100,14 @@ class DataTable(Entity):
 
     def _columns(self, enclosing: _Enclosing, tree: Tree) -> Iterator[TableColumn]:
         parts = [child for child in tree.children if child and child.kind != "direction"]
-        stated = next((child.word for child in tree.children if child and child.kind == "direction"), "")
-        enclosing = enclosing._replace(direction=stated or enclosing.direction)
+        stated = [child.word for child in tree.children if child and child.kind == "direction"]
+        if stated:
+            enclosing = enclosing._replace(direction=stated[0])
         if tree.kind == "table_column":
             value, heading, _ = tree.children
             is_list = value.kind == "parenthesised" and len(value.children[0].children) > 1 and not heading
-            for one in value.children[0].children if is_list else [value]:
+            values = value.children[0].children if is_list else [value]
+            for one in values:
                 yield self._column(enclosing, one, heading)
             return
         if tree.kind == "column_list":
@@ -143,7 +146,7 @@ class DataTable(Entity):
             raise AmplSyntaxError(message, value.place, "Give one key column for each subscript.")
         if node.type == WHOLE and node.entity.kind == "set":
             raise AmplSyntaxError("a set cannot be a data column.", value.place, 'Put it before "<-" or "->".')
-        name = _heading(enclosing.binder, heading) if heading else lambda: tidy(value.written)
+        name = _heading(enclosing.binder, heading) if heading else partial(tidy, value.written)
         node = node if node.type == WHOLE else as_value(node)
         return TableColumn(node, name, enclosing.direction, enclosing.loops, enclosing.rows)
 
@@ -158,12 +161,10 @@ class DataTable(Entity):
 
     def each_column(self, direction: str) -> Iterator[TableColumn]:
         """The columns that go one way, with the dummies of their loops bound."""
-
-        def repeated(loops: Sequence[Indexing]) -> Iterator[None]:
-            for _ in scalar.each_member(loops[0] if loops else None):
-                yield from repeated(loops[1:]) if loops else [None]
-
-        return (column for column in self.columns if direction in column.direction for _ in repeated(column.loops))
+        for column in self.columns:
+            if direction in column.direction:
+                for _ in _each_pass(column.loops):
+                    yield column
 
     def row_frame(self, column: TableColumn, keys: Table) -> Frame:
         """The rows with these keys, under every dummy that stands for a key column."""
@@ -171,9 +172,20 @@ class DataTable(Entity):
         return Frame(keys.size, {dummy: keys.columns[k] for dummies in groups for k, dummy in enumerate(dummies)})
 
 
+def _each_pass(loops: Sequence[Indexing]) -> Iterator[None]:
+    """Through nested loops, with their dummies bound."""
+    if not loops:
+        yield None
+        return
+    for _ in scalar.each_member(loops[0]):
+        yield from _each_pass(loops[1:])
+
+
 def _is_scalar(entity: Referent) -> bool:
     return entity.kind != "set" and not entity.arity
 
 
 def _heading(binder: Binder, tree: Tree) -> Callable[[], str]:
-    return (lambda: tree.text) if tree.kind in _WORDS else text_argument(binder, tree)
+    if tree.kind in _WORDS:
+        return lambda: tree.text
+    return text_argument(binder, tree)

@@ -11,7 +11,7 @@ from atfmgen.engine.entities.base import Declaration, Entity, Origin, Owner
 from atfmgen.engine.entities.changes import Cached, Signal, signals_of
 from atfmgen.engine.evaluate.scalar import evaluate
 from atfmgen.engine.faults import EvaluationError, InvalidSubscripts
-from atfmgen.engine.language.nodes import Dummy, Node
+from atfmgen.engine.language.nodes import Dummy, Node, present
 from atfmgen.engine.store.symbols import Key, Mask, subscripted
 from atfmgen.engine.store.table import Table
 from atfmgen.errors import DataError, Place
@@ -68,7 +68,7 @@ class Valued(Entity):
         self._forget()
 
     def visible_nodes(self) -> list[Node]:
-        return [*self.indexing_nodes(), *([self.formula] if self.formula else [])]
+        return [*self.indexing_nodes(), *present(self.formula)]
 
     def all_nodes(self) -> list[Node]:
         return [*self.visible_nodes(), *self.checks]

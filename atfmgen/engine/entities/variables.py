@@ -19,7 +19,7 @@ from atfmgen.engine.evaluate.linear import Scale, Terms
 from atfmgen.engine.evaluate.recurrence import Recurrence
 from atfmgen.engine.evaluate.scalar import evaluate
 from atfmgen.engine.faults import EvaluationError
-from atfmgen.engine.language.nodes import Node
+from atfmgen.engine.language.nodes import Node, present
 from atfmgen.engine.store.matrix import Matrix
 from atfmgen.engine.store.symbols import Column, Key, Rows
 from atfmgen.engine.syntax.tree import Tree
@@ -94,10 +94,10 @@ class Variable(Suffixed):
             return Recurrence(self)
 
     def visible_nodes(self) -> list[Node]:
-        return [*self.indexing_nodes(), *([self.definition] if self.definition else [])]
+        return [*self.indexing_nodes(), *present(self.definition)]
 
     def all_nodes(self) -> list[Node]:
-        return [*super().all_nodes(), *self.lower, *self.upper, *([self.allowed] if self.allowed else [])]
+        return [*super().all_nodes(), *self.lower, *self.upper, *present(self.allowed)]
 
     def reference(self, subscripts: Sequence[Node], tree: Tree) -> Node:
         node = super().reference(subscripts, tree)

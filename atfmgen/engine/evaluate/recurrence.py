@@ -46,10 +46,7 @@ class Recurrence:
         found: list[tuple[Rows, Rows, Column]] = []
         weights = np.ones(len(rows)) * scale
         while True:
-            level_of = self._level[members]
-            order = np.argsort(level_of, kind="stable")
-            for part in np.split(order, np.flatnonzero(np.diff(level_of[order])) + 1) if len(order) else ():
-                level = int(level_of[part[0]])
+            for level, part in _groups(self._level[members]):
                 if level not in waiting:
                     heappush(levels, level)
                 waiting[level].append((rows[part] * size + members[part], weights[part]))
@@ -79,6 +76,15 @@ class Recurrence:
             seen.add(member)
             member = above[member]
         return member
+
+
+def _groups(levels: Rows) -> list[tuple[int, Rows]]:
+    """Each level that occurs, and the positions at which it does."""
+    if not len(levels):
+        return []
+    order = np.argsort(levels, kind="stable")
+    parts = np.split(order, np.flatnonzero(np.diff(levels[order])) + 1)
+    return [(int(levels[part[0]]), part) for part in parts]
 
 
 def _levels(steps: Matrix) -> Rows:

@@ -16,7 +16,7 @@ from atfmgen.engine.generation.aims import Aim
 from atfmgen.engine.generation.assembly import Chunk, Columns, GeneratedProblem, Segment
 from atfmgen.engine.generation.extension import Extension, Form, needs_bounds, objective_row
 from atfmgen.engine.generation.piecewise import add_piecewise
-from atfmgen.engine.language.nodes import Node, give_values
+from atfmgen.engine.language.nodes import Node, bind_dummies
 from atfmgen.engine.options import number_option
 from atfmgen.engine.solvers.interface import Flags
 from atfmgen.engine.store.matrix import Matrix
@@ -124,7 +124,7 @@ def _restrict(extension: Extension, segment: Segment, model: Model) -> None:
     ):
         if not free:
             continue
-        give_values(variable.dummies, variable.members().row(member))
+        bind_dummies(variable.dummies, variable.members().row(member))
         least, greatest = extension.range_of([(column, 1.0)])
         choices = []
         total = [(column, -1.0)]

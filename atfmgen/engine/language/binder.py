@@ -11,13 +11,13 @@ from atfmgen.engine.language.nodes import (
     NUMBER,
     SET,
     SYMBOL,
-    TUPLE,
     WHOLE,
     Dummy,
     Indexing,
     Node,
     Referent,
     Step,
+    components,
     constant,
     dummy_node,
 )
@@ -62,7 +62,7 @@ class Binder:
     def member(self, tree: Tree) -> list[Node]:
         """The components of a value or a tuple."""
         node = self.bind(tree)
-        return [as_value(part) for part in (node.args if node.type == TUPLE else [node])]
+        return [as_value(part) for part in components(node)]
 
     def arguments(self, tree: Tree | None) -> list[Node]:
         return [self.bind(child) for child in tree.children] if tree else []
@@ -132,14 +132,14 @@ def _step(binder: Binder, item: Tree) -> Step:
     fixed = []
     for part in parts:
         name = part.children[0].text if part.kind == "reference" and not part.children[1] else ""
-        twin = next((dummy for dummy in dummies if name and dummy.name == name), None)
+        twins = [dummy for dummy in dummies if name and dummy.name == name]
         # Within a tuple a name in use selects a slice; alone it can only be a new index.
         in_use = len(parts) > 1 and (name in binder.dummies or _is_scalar_parameter(binder, name))
-        if name and not twin and not in_use:
+        if name and not twins and not in_use:
             dummies.append(Dummy(name, over if len(parts) == 1 else None))
         else:
             dummies.append(Dummy(""))
-            fixed.append((dummies[-1], dummy_node(twin, part) if twin else binder.value(part)))
+            fixed.append((dummies[-1], dummy_node(twins[0], part) if twins else binder.value(part)))
     if len(fixed) == len(parts) > 1:
         message = "0-dimensional slice: all these indices are in use, so this only tests for one member."
         binder.scope.caution(AmplSyntaxError(message, left.place, "To run over the set, use new names."))

@@ -75,7 +75,9 @@ def _about_entity(binder: Binder, name: str, argument: Node, tree: Tree) -> Node
         entity = binder.scope.model.find(entity_name)
         if entity is None:
             return "" if name == "alias" else -1.0
-        return entity.alias if name == "alias" else float(entity.arity if name == "indexarity" else entity.dimension)
+        if name == "alias":
+            return entity.alias
+        return float(entity.arity if name == "indexarity" else entity.dimension)
 
     if argument.op in ("ref", "whole") and not (argument.type == SYMBOL and name != "alias" and argument.args):
         return constant(describe(argument.entity.name), tree)
@@ -99,8 +101,9 @@ def _index_arity(binder: Binder, name: str, tree: Tree) -> Node:
 
 def _set_comparison(name: str, arguments: list[Node], tree: Tree) -> Node:
     def require_sets(node: Node) -> None:
-        for part in node.args if node.type == LIST else ():
-            require_sets(part)
+        if node.type == LIST:
+            for part in node.args:
+                require_sets(part)
         expect(node, SET, LIST)
 
     for argument in arguments:

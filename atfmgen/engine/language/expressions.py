@@ -13,6 +13,7 @@ from atfmgen.engine.language.nodes import (
     TUPLE,
     WHOLE,
     Node,
+    components,
     constant,
     dummy_node,
     placeholder,
@@ -96,7 +97,7 @@ def _parenthesised(binder: Binder, tree: Tree) -> Node:
 def _each(binder: Binder, tree: Tree) -> Node:
     indexing, inner = binder.indexing(tree.children[0])
     body = inner.bind(tree.children[1])
-    return Node("each", LIST, tree, body.args if body.type == TUPLE else [body], indexing=indexing)
+    return Node("each", LIST, tree, components(body), indexing=indexing)
 
 
 @RULES.add("sum")

@@ -65,10 +65,19 @@ def _trunc(x: float, places: float = 0.0) -> float:
         return float(decimal.Decimal(repr(x)).quantize(unit, decimal.ROUND_DOWN)) + 0.0
 
 
+def _trunc_all(x: Column, places: Column | None = None) -> Column:
+    if places is not None:
+        return np.full(len(x), np.nan)  # decimal places are left to `_trunc`
+    whole: Column = np.trunc(x) + 0.0
+    return whole
+
+
 def _date(usual: str, *arguments: Value) -> str:
     """A format and a time, each optional and in either order. %K before the format asks for UTC."""
-    form = next((argument for argument in arguments if isinstance(argument, str)), "")
-    seconds = next((argument for argument in arguments if not isinstance(argument, str)), None)
+    forms = [argument for argument in arguments if isinstance(argument, str)]
+    times = [argument for argument in arguments if not isinstance(argument, str)]
+    form = forms[0] if forms else ""
+    seconds = times[0] if times else None
     moment = time.gmtime(seconds) if form.startswith("%K") else time.localtime(seconds)
     form = form[2:] if form.startswith(("%K", "%L")) else form
     if not form and not usual:
@@ -77,7 +86,7 @@ def _date(usual: str, *arguments: Value) -> str:
 
 
 def _number_in(text: Value, whole_text: bool) -> float:
-    found = (_NUMBER.fullmatch if whole_text else _NUMBER.match)(text_of(text))
+    found = _NUMBER.fullmatch(text_of(text)) if whole_text else _NUMBER.match(text_of(text))
     if found:
         return number_value(found[1])
     if whole_text:
@@ -127,7 +136,7 @@ FUNCTIONS = {
         Function("ceil", _whole(math.ceil), vector=lambda x: np.ceil(x) + 0.0),
         Function("floor", _whole(math.floor), vector=np.floor),
         Function("round", _round, 1, 2, _round_all),
-        Function("trunc", _trunc, 1, 2, lambda x, *places: x * np.nan if places else np.trunc(x) + 0.0),
+        Function("trunc", _trunc, 1, 2, _trunc_all),
         Function("precision", lambda x, digits: float(f"{x:.{int(digits)}g}") if digits > 0 else x, 2, 2),
         Function("min", lambda *xs: min(xs, default=math.inf), 0, None, lambda *xs: reduce(np.minimum, xs)),
         Function("max", lambda *xs: max(xs, default=-math.inf), 0, None, lambda *xs: reduce(np.maximum, xs)),

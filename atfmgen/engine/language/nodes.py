@@ -56,7 +56,7 @@ class Dummy:
         self.value: Any = None
 
 
-def give_values(dummies: Sequence[Dummy], key: Sequence[Value]) -> None:
+def bind_dummies(dummies: Sequence[Dummy], key: Sequence[Value]) -> None:
     for dummy, value in zip(dummies, key, strict=True):
         dummy.value = value
 
@@ -152,6 +152,20 @@ class Indexing:
         """The two as one, for {i in I} {j in J[i]}."""
         steps = [step._replace(tests=[]) for step in (*self.steps, *inner.steps)]
         return Indexing(steps, [*self.conjuncts, *inner.conjuncts], self.tree)
+
+
+def present(*nodes: Node | None) -> list[Node]:
+    """Those of some optional expressions that are there."""
+    return [node for node in nodes if node is not None]
+
+
+def nodes_of(indexing: Indexing | None) -> list[Node]:
+    return indexing.nodes if indexing else []
+
+
+def components(node: Node) -> Sequence[Node]:
+    """Of a tuple. Any other expression is its own only component."""
+    return node.args if node.type == TUPLE else [node]
 
 
 def dummy_node(dummy: Dummy, tree: Tree) -> Node:

@@ -86,7 +86,8 @@ class ColumnBounds:
         fitting = signed >= opposite - margin
         gaining = gaining[fitting]
         bounds = bounds[fitting]
-        (np.minimum if above else np.maximum).at(own, columns[gaining], bounds)
+        tighter = np.minimum if above else np.maximum
+        tighter.at(own, columns[gaining], bounds)
         best = own[columns[gaining]] == bounds
         gaining = gaining[best]
         gainers: Rows = columns[gaining]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -21,6 +22,7 @@ from atfmgen.engine.solvers.pool import SolverPool
 from atfmgen.engine.solvers.ranked import Goal
 from atfmgen.engine.solvers.report import extended
 from atfmgen.engine.solvers.search import Search
+from atfmgen.engine.solvers.settings import Settings
 from atfmgen.engine.solvers.task import Task
 from atfmgen.engine.solving import results
 from atfmgen.engine.solving.basis import starting_basis
@@ -122,8 +124,7 @@ class Solve:
         options = self._context.options
         settings = self._settings
         problem = self._problem
-        warm = settings.basis & 1 and number_option(options, "send_statuses")
-        warm = warm and int(number_option(options, "send_suffixes")) & 1
+        warm = _sends_basis(settings, options)
         if warm and not self._rewritten and not np.count_nonzero(problem.integer):
             basis = starting_basis(self._generated, only_if_changed=self._request.solver in ("highs", "scip"))
             if basis is not None:
@@ -192,3 +193,9 @@ class Solve:
                 write_lines(path, lines)
             except InputError as error:
                 self._context.console.warn(error)
+
+
+def _sends_basis(settings: Settings, options: Mapping[str, str]) -> bool:
+    if not settings.basis & 1 or not number_option(options, "send_statuses"):
+        return False
+    return bool(int(number_option(options, "send_suffixes")) & 1)

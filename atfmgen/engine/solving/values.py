@@ -42,7 +42,9 @@ def before_solver(context: SolveContext, generated: GeneratedProblem) -> Outcome
             continue
         members = _unsettled(context.model.problem, variable, used.get(variable))
         if len(members):
-            outcome = _settle(context, variable, members, projections) or outcome
+            failure = _settle(context, variable, members, projections)
+            if failure is not None:
+                outcome = failure
     if projections and number_option(context.options, "project_fixed_vars") >= 2:
         _report_projections(context, projections)
     return outcome

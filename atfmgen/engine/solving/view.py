@@ -16,7 +16,7 @@ from atfmgen.engine.entities.suffixed import Suffixed
 from atfmgen.engine.entities.variables import Variable
 from atfmgen.engine.entities.view import DROPPED, FIXED, IN, SUBSTITUTED, Depth
 from atfmgen.engine.faults import EvaluationError
-from atfmgen.engine.language.nodes import Dummy, give_values
+from atfmgen.engine.language.nodes import Dummy, bind_dummies
 from atfmgen.engine.options import number_option
 from atfmgen.engine.store.symbols import Column, Rows
 from atfmgen.errors import InputError
@@ -165,4 +165,4 @@ class SolverView:
         try:
             yield
         finally:
-            give_values(dummies, values)
+            bind_dummies(dummies, values)

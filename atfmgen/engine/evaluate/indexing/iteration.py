@@ -8,7 +8,7 @@ from atfmgen.engine.evaluate.evaluator import Closure, Evaluator
 from atfmgen.engine.evaluate.frame import Frame
 from atfmgen.engine.evaluate.indexing import query, ranges
 from atfmgen.engine.faults import EvaluationError
-from atfmgen.engine.language.nodes import Indexing, give_values
+from atfmgen.engine.language.nodes import Indexing, bind_dummies
 from atfmgen.engine.store.symbols import Key
 from atfmgen.engine.store.table import Table
 
@@ -48,7 +48,8 @@ def _loop_from(evaluator: Evaluator, indexing: Indexing, level: int, doubtful: b
     tests = [evaluator.closure(test) for test in step.tests]
     innermost = level + 1 == len(indexing.steps)
     dummies = step.dummies
-    for row in evaluator.evaluate(step.over).rows if step.over else [()]:
+    rows = evaluator.evaluate(step.over).rows if step.over else [()]
+    for row in rows:
         for dummy, value in zip(dummies, row, strict=True):
             dummy.value = value
         verdict = _passes(tests) if tests else True
@@ -83,7 +84,7 @@ def has_member(evaluator: Evaluator, indexing: Indexing, key: Key) -> bool:
             )
             for step in indexing.steps
         ]
-    give_values(indexing.dummies, key)
+    bind_dummies(indexing.dummies, key)
     doubtful = False
     for step, contains, tests in indexing.compiled["tests"]:
         for dummy, given in step.fixed:

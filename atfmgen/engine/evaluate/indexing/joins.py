@@ -58,7 +58,9 @@ def candidates(evaluator: Evaluator, indexing: Indexing, level: int, frame: Fram
                 return _by_equality(evaluator, equalities, step, runs, source, frame)
             if not subscripts and len(step.dummies) == 1:
                 shortcut = _by_membership(evaluator, indexing, level, runs.table, frame)
-                if shortcut := shortcut or _by_bounds(evaluator, relations, runs.table, source, frame):
+                if shortcut is None:
+                    shortcut = _by_bounds(evaluator, relations, runs.table, source, frame)
+                if shortcut is not None:
                     return shortcut
     return Candidates(source, runs.start, runs.length)
 
@@ -133,13 +135,13 @@ def _by_membership(
             parts = (*over.args, *member)
         else:
             continue
-        target = next((k for k, part in enumerate(parts) if part.op == "dummy" and part.value is dummy), None)
+        targets = [k for k, part in enumerate(parts) if part.op == "dummy" and part.value is dummy]
         known = [k for k, part in enumerate(parts) if part.free.isdisjoint(unbound)]
-        if target is None or not known or not pool.size:
+        if not targets or not known or not pool.size:
             continue
         if len(parts) > len(member) and not _all_subscripts_valid(evaluator, over, dummy, unbound, table, frame):
             continue
-        projection = _projection(pool, known, target, table)
+        projection = _projection(pool, known, targets[0], table)
         keys = [parts[k] for k in known]
         found = projection.index(tuple(range(len(known)))).runs(evaluator.columns(tuple(keys), frame), frame.size)
         return Candidates(_source([dummy], projection, keys, frame.bound), *found)

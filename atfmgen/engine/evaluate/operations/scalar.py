@@ -86,7 +86,9 @@ def _add(evaluator: Evaluator, node: Node) -> Closure:
     terms = [evaluator.closure(arg) for arg in node.args]
     if node.value in ((1.0, 1.0), (1.0, -1.0)):
         a, b = terms
-        return (lambda: a() + b()) if node.value[1] > 0 else (lambda: a() - b())
+        if node.value[1] > 0:
+            return lambda: a() + b()
+        return lambda: a() - b()
     signed = list(zip(node.value, terms, strict=True))
 
     def run() -> float:
@@ -167,7 +169,9 @@ def _not(evaluator: Evaluator, node: Node) -> Closure:
 @SCALAR_RULES.add("if", "==>")
 def _if(evaluator: Evaluator, node: Node) -> Closure:
     condition, then, *rest = map(evaluator.closure, node.args)
-    otherwise = rest[0] if rest else lambda: True
+    if not rest:  # an implication with no else
+        return lambda: then() if condition() else True
+    (otherwise,) = rest
     return lambda: then() if condition() else otherwise()
 
 

@@ -104,7 +104,9 @@ def contains(evaluator: Evaluator, node: Node, member: Sequence[Column], frame: 
         low, high = evaluator.columns(node.args, frame)
         integer, closed_below, closed_above = node.value
         x = member[0]
-        inside = (low <= x if closed_below else low < x) & (x <= high if closed_above else x < high) & ~is_symbol(x)
+        above_low = low <= x if closed_below else low < x
+        below_high = x <= high if closed_above else x < high
+        inside = above_low & below_high & ~is_symbol(x)
         return inside & (x % 1 == 0) if integer else inside
     if node.op == "members" and not node.random:
         return query.has_members(evaluator, node.indexing, member, frame)
