@@ -9,7 +9,7 @@ from importlib import import_module
 from atfmgen.engine.script.context import Compiler
 
 # The module for each kind of statement, imported at its first use to keep start-up short.
-_MODULES = {
+KINDS_BY_MODULE = {
     "declarations": "set param var arc minimize maximize constraint node problem_declaration redeclare",
     "checks": "plain_check indexed_check check reset_checks delete_check redeclare_check",
     "flow": "nothing block if_command for repeat break continue end exit model data include commands"
@@ -37,7 +37,7 @@ _MODULES = {
 
 @cache
 def compiler_for(kind: str) -> Compiler:
-    for name, kinds in _MODULES.items():
+    for name, kinds in KINDS_BY_MODULE.items():
         if kind in kinds.split():
             commands: Mapping[str, Compiler] = import_module(f"{__package__}.{name}").COMMANDS
             return commands[kind]
