@@ -1,5 +1,6 @@
-"""What a conformance suite says of one case."""
+"""What a source of cases provides, and what it says of one case."""
 
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 
@@ -7,3 +8,10 @@ class Verdict(NamedTuple):
     outcome: str  # agrees, loads, refused (by name, and out of scope), skipped, or FAILS
     case: str
     detail: str = ""
+
+
+class Source(NamedTuple):
+    name: str  # its option is --NAME
+    folders: tuple[str, ...]  # what --help calls each folder that the option takes
+    help: str
+    verdicts: Callable[..., Iterator[Verdict]]  # called with a scratch copy of each folder

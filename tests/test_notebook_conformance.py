@@ -19,7 +19,7 @@ DRAW = "import random\nprint('draw', random.random())"
 @pytest.fixture
 def notebooks(monkeypatch):
     monkeypatch.syspath_prepend(Path(__file__).parents[1] / "conformance")
-    return importlib.import_module("notebooks")
+    return importlib.import_module("sources.notebooks")
 
 
 def saved(folder, cells):

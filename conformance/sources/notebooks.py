@@ -15,9 +15,9 @@ from pathlib import Path
 
 import psutil
 from notebook_findings import WRONG, Cell, Ran, compare
-from verdicts import Verdict
+from verdicts import Source, Verdict
 
-KERNEL = Path(__file__).with_name("notebook_kernel.py")
+KERNEL = Path(__file__).parents[1] / "notebook_kernel.py"
 SECONDS = float(os.environ.get("NOTEBOOK_SECONDS", "120"))
 DOWNLOADS = re.compile(
     r"(?m)^[^#\n]*(?:https?|ftp)://|^\s*(?:import|from)\s+(?:yfinance|requests|urllib|gspread|google|gmaps|powerbiclient)\b"
@@ -29,7 +29,7 @@ OUT_OF_SCOPE = re.compile(
 NEEDS_PANDAS_2 = re.compile(r"ChainedAssignmentError|AttributeError: '(?:DataFrame|Series)' object|KeyError: \d+$")
 
 
-def notebook_cases(root: Path) -> Iterator[Verdict]:
+def verdicts(root: Path) -> Iterator[Verdict]:
     for path in sorted(root.rglob("*.ipynb")):
         outcome, detail = judge(path)
         yield Verdict(outcome, path.relative_to(root).as_posix(), detail)
@@ -104,3 +104,6 @@ def _status(kernel: psutil.Popen) -> int:
                 process.kill()
         kernel.wait()
         return 0
+
+
+SOURCE = Source("notebooks", ("NOTEBOOKS",), "Jupyter notebooks with AMPL's stored output; needs IPython", verdicts)
