@@ -24,7 +24,10 @@ REQUIRED_PASSES = 86
 
 def each_test(suite: unittest.TestSuite) -> Iterator[unittest.TestCase]:
     for test in suite:
-        yield from each_test(test) if isinstance(test, unittest.TestSuite) else [test]
+        if isinstance(test, unittest.TestSuite):
+            yield from each_test(test)
+        else:
+            yield test
 
 
 def outcome(test: unittest.TestCase, verbose: bool) -> str:
@@ -37,7 +40,9 @@ def outcome(test: unittest.TestCase, verbose: bool) -> str:
         print(f"FAILED  {name}: {trace if verbose else cause}", flush=True)
     for _, reason in result.skipped:
         print(f"SKIPPED {name}: {reason}", flush=True)
-    return "skipped" if result.skipped else "passed" if result.wasSuccessful() else "failed"
+    if result.skipped:
+        return "skipped"
+    return "passed" if result.wasSuccessful() else "failed"
 
 
 def run(words: list[str], verbose: bool) -> int:
@@ -54,7 +59,8 @@ def run(words: list[str], verbose: bool) -> int:
         with mock.patch("amplpy.modules.installed", return_value=["gurobi"]):
             more = [outcome(test, verbose) for test in skipped].count("passed")
         print(f"{more} of the {len(skipped)} skipped tests pass when told that Gurobi is installed")
-    return 0 if passes >= (len(tests) if words else REQUIRED_PASSES) else 1
+    required = len(tests) if words else REQUIRED_PASSES
+    return 0 if passes >= required else 1
 
 
 def main() -> int:

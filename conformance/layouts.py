@@ -88,12 +88,14 @@ def stand_ins(stored: Stored) -> dict[str, str]:
 def declarations(stored: Stored, names: dict[str, str]) -> str:
     keys = list({key: None for values in stored.items.values() for key in values})
     places = range(len(keys[0]))
-    model, data = [], []
+    model = []
+    data = []
     for place in places:
         order = label_order(keys, place, stored.kind)
         model.append(f"set Labels{place}{' ordered' if order else ''};")
         data.append(f"set Labels{place} := {' '.join(order or sorted({key[place] for key in keys}, reverse=True))};")
-    over, dummies = ", ".join(f"i{n} in Labels{n}" for n in places), ",".join(f"i{n}" for n in places)
+    over = ", ".join(f"i{n} in Labels{n}" for n in places)
+    dummies = ",".join(f"i{n}" for n in places)
     for heading, name in names.items():
         values = {key: value for key, value in stored.items[heading].items() if value != "."}
         kind = "" if all(map(_NUMBER.fullmatch, values.values())) else " symbolic"
@@ -109,27 +111,38 @@ def number_options(stored: Stored) -> str:
     places = {len(number.partition(".")[2]) for number in numbers if "Infinity" not in number}
     is_fixed = len(places) == 1 and any(re.search(r"\.\d*0$|^[^.]*00000$", number) for number in numbers)
     is_fixed = is_fixed and not any("e" in number for number in numbers)
-    return f"option display_precision 0, display_round '{places.pop() if is_fixed else ''}';"
+    decimals = places.pop() if is_fixed else ""
+    return f"option display_precision 0, display_round '{decimals}';"
 
 
 def settings(stored: Stored) -> Iterator[dict[str, int]]:
     """The defaults, then what else the shape of the display suggests."""
     yield {}
     longest = max(map(len, stored.text.splitlines()))
-    is_list = stored.kind in ("list", "tuples")
-    shapes = [{"display_1col": 10**9}] if is_list else []
-    if stored.kind in ("list", "table", "slices"):
-        turns = [0] if is_list else [0, 10**6 if "(tr)" in stored.text else -(10**6)]
-        shapes += [{"display_1col": 0, "display_transpose": turn} for turn in turns]
-    widths = [79, *(width for width in (50, 60, 80, 100, 120, 150, 160, 200) if longest <= width < longest + 30), 10**6]
-    for gutter, width, shape in itertools.product((3, 1, 2), widths, shapes or [{}]):
+    likely = [width for width in (50, 60, 80, 100, 120, 150, 160, 200) if longest <= width < longest + 30]
+    for gutter, width, shape in itertools.product((3, 1, 2), [79, *likely, 10**6], shapes(stored)):
         yield {"gutter_width": gutter, "display_width": width, **shape}
+
+
+def shapes(stored: Stored) -> list[dict[str, int]]:
+    """The options that could have given a display of this kind."""
+    one_column = {"display_1col": 10**9}
+    spread = {"display_1col": 0, "display_transpose": 0}
+    if stored.kind == "list":
+        return [one_column, spread]
+    if stored.kind == "tuples":
+        return [one_column]
+    if stored.kind in ("table", "slices"):
+        turn = 10**6 if "(tr)" in stored.text else -(10**6)
+        return [spread, spread | {"display_transpose": turn}]
+    return [{}]
 
 
 def display_case(lines: list[str]) -> Case:
     stored = recovered(lines)
-    names, console = stand_ins(stored), Recorder()
+    names = stand_ins(stored)
     headings = {name: heading for heading, name in names.items()}
+    console = Recorder()
     session = Session(console)
     session.run_text(declarations(stored, names) + number_options(stored), "stored")
     printed: list[str] = []

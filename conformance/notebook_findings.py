@@ -36,11 +36,13 @@ def compare(cells: list[Cell], ran: list[Ran], again: list[Ran]) -> Iterator[Fin
     """One finding for each stored solve and each stored line with numbers. The second run explains differences."""
     ties: set[str] = set()
     optima: list[float] = []
-    draws = limited = False
+    draws = False
+    limited = False
     for number, (cell, ours) in enumerate(zip(cells, ran, strict=False), 1):
         second = again[number - 1] if number <= len(again) else ours
         if second.ties:
-            ties, optima = set(second.ties), second.optima
+            ties = set(second.ties)
+            optima = second.optima
         if solves(cell.stored):
             limited = any(solve.status == "limit" for solve in solves(cell.stored) + solves(ours.text))
         draws = draws or bool(AMPL_DRAWS.search(cell.source)) or _draws_differently(cell, ours, second)
@@ -59,7 +61,8 @@ def _draws_differently(cell: Cell, ours: Ran, second: Ran) -> bool:
 
 
 def _objectives(cell: Cell, ours: Ran, second: Ran) -> Iterator[Finding]:
-    stored, made = solves(cell.stored), solves(ours.text)
+    stored = solves(cell.stored)
+    made = solves(ours.text)
     ends_agree = bool(stored and made) and stored[0].matches(made[0]) and stored[-1].matches(made[-1])
     for solve in stored:
         match = next(filter(solve.matches, made), None)  # in any order, since threads may solve side by side
@@ -73,12 +76,15 @@ def _objectives(cell: Cell, ours: Ran, second: Ran) -> Iterator[Finding]:
 
 
 def _lines(cell: Cell, ours: Ran, second: Ran, tied: bool, optima: list[float]) -> Iterator[Finding]:
-    stored, printed = lines(cell.stored), lines(ours.text)
-    absent, surplus = missing(stored, printed), missing(printed, stored)
+    stored = lines(cell.stored)
+    printed = lines(ours.text)
+    absent = missing(stored, printed)
+    surplus = missing(printed, stored)
     varying = {line.words for line in missing(printed, lines(second.text))}
     # Another optimal solution has the same objective value.
     unknown = {line.words for line in surplus if _shows_another_objective(line, stored, optima)}
-    yield from [Finding("lines equal")] * (len(stored) - len(absent))
+    for _ in range(len(stored) - len(absent)):
+        yield Finding("lines equal")
     for line in absent:
         if line.words in varying:
             yield Finding("timed or random")

@@ -21,12 +21,17 @@ def ties(path: Path) -> list[str]:
     highs.run()
     if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
         return []
-    problem, solution = highs.getLp(), highs.getSolution()
+    problem = highs.getLp()
+    solution = highs.getSolution()
     values = np.array(solution.col_value)
     bounds_met = _on_bounds(values, problem.col_lower_, problem.col_upper_)
     rows_met = _on_bounds(np.array(solution.row_value), problem.row_lower_, problem.row_upper_)
-    found = ["duals"] if bounds_met + rows_met > len(values) else []
-    return ["values", *found] if _has_another(highs, np.array(problem.col_cost_), values) else found
+    found = []
+    if _has_another(highs, np.array(problem.col_cost_), values):
+        found.append("values")
+    if bounds_met + rows_met > len(values):
+        found.append("duals")
+    return found
 
 
 def _on_bounds(values: np.ndarray, lower: list[float], upper: list[float]) -> int:

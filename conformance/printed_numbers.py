@@ -58,8 +58,13 @@ def solves(text: str) -> list[Solve]:
     for solve in SOLVE.finditer(text):
         message = solve["message"] or f"optimal{solve['presolved']}"
         status = re.search(r"optimal|infeasible|unbounded", message)
-        value = OBJECTIVE.search(message) if status and status[0] == "optimal" else None
-        found.append(Solve(status[0] if status else "limit", float(value[1]) if value else None))
+        value = OBJECTIVE.search(message)
+        if not status:
+            found.append(Solve("limit", None))
+        elif status[0] == "optimal" and value:
+            found.append(Solve("optimal", float(value[1])))
+        else:
+            found.append(Solve(status[0], None))
     return found
 
 
@@ -75,7 +80,7 @@ def lines(text: str) -> list[Line]:
 
 def missing(wanted: list[Line], printed: list[Line]) -> list[Line]:
     """The wanted lines for which no printed line has the same words and numbers. Each printed line serves once."""
-    by_words = defaultdict(list)
+    by_words: dict[str, list[list[str]]] = defaultdict(list)
     for line in printed:
         by_words[line.words].append(line.numbers)
     absent = []
@@ -87,7 +92,7 @@ def missing(wanted: list[Line], printed: list[Line]) -> list[Line]:
         else:
             candidates.remove(match)
     # pandas wraps a wide table's rows where its version chooses, and repeats their labels.
-    joined = defaultdict(list)
+    joined: dict[str, list[str]] = defaultdict(list)
     for line in absent:
         joined[line.words] += line.numbers
     rewrapped = {words for words in joined if words and _all_close(joined[words], list(chain(*by_words[words])))}

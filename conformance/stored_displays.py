@@ -44,7 +44,9 @@ def texts_of(path: Path) -> list[str]:
 
 def candidates(text: str) -> Iterator[list[str]]:
     """Runs of lines from the first line of a display to its semicolon."""
-    lines = [line.expandtabs().rstrip() for line in text.splitlines()] if ":=" in text else []
+    if ":=" not in text:
+        return
+    lines = [line.expandtabs().rstrip() for line in text.splitlines()]
     start = None
     for number, line in enumerate(lines):
         bare = line.lstrip()
@@ -74,7 +76,8 @@ def _goes_on(earlier: list[str], following: list[str]) -> bool:
 
 def recovered(lines: list[str]) -> Stored:
     text = "\n".join(lines) + "\n"
-    listed, title = _LIST.fullmatch(lines[0]), _TITLE.fullmatch(lines[0])
+    listed = _LIST.fullmatch(lines[0])
+    title = _TITLE.fullmatch(lines[0])
     if title:
         stored = Stored("table" if title["template"] == "*,*" else "slices", text, {title["name"]: _cells(lines[:-1])})
     elif listed and listed["name"]:
@@ -101,7 +104,9 @@ def _down_columns(lines: list[str]) -> list[list[str]]:
 
 def _parts(lines: list[str]) -> Iterator[tuple[re.Match[str] | None, Key, str, str]]:
     """Each cell: the title in force, the row's labels, the column's heading and the value."""
-    title, legend, headings = None, {}, []
+    title = None
+    legend: dict[str, str] = {}
+    headings: list[str] = []
     for line in lines:
         if found := _LEGEND.fullmatch(line):
             legend[found[1]] = found[2]

@@ -57,7 +57,9 @@ def judge(path: Path) -> tuple[str, str]:
         return _outcome_of(error), f"code cell {len(ran)}: {error} ({counts or 'nothing compared'})"
     if len(ran) < len(cells):
         return "skipped", f"code cell {len(ran) + 1} did not end within {SECONDS:g} s ({counts or 'nothing compared'})"
-    return "agrees" if any(kind.endswith("equal") for kind, _ in findings) else "loads", counts
+    if any(finding.kind.endswith("equal") for finding in findings):
+        return "agrees", counts
+    return "loads", counts
 
 
 def _outcome_of(error: str) -> str:
@@ -81,20 +83,25 @@ def code_cells(path: Path) -> list[Cell]:
 def execute(path: Path, *flags: str) -> list[Ran]:
     """Run the notebook in a copy of its folder. A cell that outlasts the time limit ends the list."""
     with tempfile.TemporaryDirectory() as scratch:
-        folder, record = shutil.copytree(path.parent, Path(scratch, "folder")), Path(scratch, "record")
+        folder = shutil.copytree(path.parent, Path(scratch, "folder"))
+        record = Path(scratch, "record")
         record.touch()
         command = [sys.executable, str(KERNEL.absolute()), path.name, str(record), *flags]
         environment = os.environ | dict.fromkeys(("TMPDIR", "IPYTHONDIR"), scratch)
         with Path(scratch, "log").open("w+", errors="replace") as log:
-            streams = {"stdin": subprocess.DEVNULL, "stdout": log, "stderr": log}
-            status = _status(psutil.Popen(command, cwd=folder, env=environment, **streams))
+            kernel = psutil.Popen(
+                command, cwd=folder, env=environment, stdin=subprocess.DEVNULL, stdout=log, stderr=log
+            )
+            status = _status(kernel)
             log.seek(0)
             crash = f"the kernel ended with status {status}: {''.join(log.readlines()[-1:])}"
         ran = [Ran(**json.loads(line)) for line in record.read_text(encoding="utf-8").splitlines()]
-        return [*ran, Ran("", [crash], False, [], [])] if status else ran
+        if status:
+            ran.append(Ran(text="", errors=[crash], downloads=False, ties=[], optima=[]))
+        return ran
 
 
-def _status(kernel: psutil.Popen) -> int:
+def _status(kernel: psutil.Popen) -> int | None:
     """The exit status, or 0 for a kernel that is stopped, with its workers, at the time limit."""
     try:
         return kernel.wait(SECONDS)
