@@ -9,7 +9,7 @@ import subprocess
 from atfmgen.engine.faults import Unsupported
 from atfmgen.engine.tables.exchange import Cell, require_file
 from atfmgen.engine.tables.numerals import number_or_text
-from atfmgen.engine.tables.sql import Result
+from atfmgen.engine.tables.sql import Selection
 from atfmgen.errors import DataError, Place, suggestion
 from atfmgen.text.delimited import Dialect, Text
 
@@ -18,7 +18,7 @@ _TIME_FORMAT = _TIME_MARK + "%Y%m%d%H%M%S"
 _CSV = Dialect()
 
 
-def access_table(path: str, table: str) -> Result:
+def access_table(path: str, table: str) -> Selection:
     if not shutil.which("mdb-export"):
         remedy = "Install mdbtools to read it, or export its tables to .xlsx or CSV."
         raise Unsupported(
@@ -26,14 +26,21 @@ def access_table(path: str, table: str) -> Result:
         )
     require_file(path)
     file = os.path.abspath(path)
-    known = _output(path, "mdb-tables", "-1", file).splitlines()
-    name = next((name for name in known if name.casefold() == table.strip("[]").casefold()), None)
-    if name is None:
-        remedy = f"{suggestion(table, known)}Its tables are {', '.join(known)}. Saved queries need an ODBC driver."
-        raise DataError(f'there is no table "{table}".', Place(path), remedy)
+    name = _table_named(path, file, table)
     exported = _output(path, "mdb-export", "-b", "strip", "-D", _TIME_FORMAT, "-T", _TIME_FORMAT, "--", file, name)
     header, *rows = (cells for _, cells in _CSV.rows(Text(path, exported.split("\n"))))
-    return Result(list(map(_CSV.unquoted, header)), [None] * len(header), [list(map(_value, row)) for row in rows])
+    names = list(map(_CSV.unquoted, header))
+    return Selection(names, [None] * len(names), [list(map(_value, row)) for row in rows])
+
+
+def _table_named(path: str, file: str, table: str) -> str:
+    """The table's name as the file spells it."""
+    known = _output(path, "mdb-tables", "-1", file).splitlines()
+    for name in known:
+        if name.casefold() == table.strip("[]").casefold():
+            return name
+    remedy = f"{suggestion(table, known)}Its tables are {', '.join(known)}. Saved queries need an ODBC driver."
+    raise DataError(f'there is no table "{table}".', Place(path), remedy)
 
 
 def _output(path: str, *command: str) -> str:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from atfmgen.engine.tables.exchange import Cell, Content, Found, Request, file_bytes, is_filled, save
-from atfmgen.engine.tables.headings import positions
+from atfmgen.engine.tables.headings import find_columns
 from atfmgen.errors import DataError, Place
 
 _MAGIC = b"\0\nampl.bit\n\0"
@@ -23,25 +23,29 @@ class BitFile(NamedTuple):
 
     def read(self, request: Request) -> Found:
         names, columns = self._columns()
-        return Found.of([columns[place] for place in positions(names, request.wanted, Place(self.label))], self._place)
+        positions = find_columns(names, request.wanted, Place(self.label))
+        return Found.of([columns[position] for position in positions], self._place)
 
     def write(self, content: Content) -> None:
         arity = len(content.key_headings)
-        names, columns = list(content.key_headings), [list[Cell]() for _ in range(arity)]
+        names = list(content.key_headings)
+        columns: list[list[Cell]] = [[] for _ in names]
         if content.update and is_filled(self.label):
             names, columns = self._columns()
         size = len(columns[0]) if columns else 0
-        places = content.column_places(names, Place(self.label))
-        present = [tuple(columns[place][row] for place in places[:arity]) for row in range(size)]
-        rows = content.row_places(present, self._place)
-        names += [heading for heading, place in zip(content.wanted, places, strict=True) if place >= len(columns)]
-        columns += [[] for _ in names[len(columns) :]]
+        positions = content.column_positions(names, Place(self.label))
+        present = [tuple(columns[position][row] for position in positions[:arity]) for row in range(size)]
+        rows = content.row_positions(present, self._place)
+        for heading, position in zip(content.wanted, positions, strict=True):
+            if position >= len(columns):
+                names.append(heading)
+                columns.append([])
         size = max(size, max(rows, default=-1) + 1)
         for column in columns:
             column += [None] * (size - len(column))
         for row, cells in zip(rows, content.rows(), strict=True):
-            for place, cell in zip(places, cells, strict=True):
-                columns[place][row] = cell
+            for position, cell in zip(positions, cells, strict=True):
+                columns[position][row] = cell
         save(self.label, _packed(arity, names, columns, size))
 
     def _place(self, row: int, column: int) -> Place:
@@ -59,10 +63,12 @@ def _unpacked(raw: bytes) -> tuple[list[str], list[list[Cell]]]:
     magic, _, arity, width, size, _, _, text_bytes = struct.unpack_from(order + _HEADER, raw)
     start = struct.calcsize(order + _HEADER)
     strings = iter(raw[start : start + text_bytes].decode(errors="replace").split("\0"))
-    kinds, offset = next(strings), start + text_bytes
+    kinds = next(strings)
+    offset = start + text_bytes
     if magic != _MAGIC or len(kinds) != arity + width or size < 0:
         raise ValueError
-    names, columns = [next(strings) for _ in kinds], []
+    names = [next(strings) for _ in kinds]
+    columns = []
     for kind in kinds:
         cells: list[Cell] = []
         if kind != _TEXTS:
@@ -71,7 +77,8 @@ def _unpacked(raw: bytes) -> tuple[list[str], list[list[Cell]]]:
         if kind != _NUMBERS:
             entries = np.frombuffer(raw, order + "i4", size, offset).tolist()
             offset += 4 * (size + size % 2)
-            cells = cells or [None] * size
+            if kind == _TEXTS:
+                cells = [None] * size
             for row, entry in enumerate(entries):
                 if entry != _IS_NUMBER:
                     cells[row] = None if entry == _IS_EMPTY else next(strings)
@@ -79,11 +86,21 @@ def _unpacked(raw: bytes) -> tuple[list[str], list[list[Cell]]]:
     return names, columns
 
 
+def _kind_of(cells: list[Cell]) -> str:
+    is_number = [isinstance(cell, float) for cell in cells]
+    if all(is_number):
+        return _NUMBERS
+    if any(is_number):
+        return _MIXED
+    return _TEXTS
+
+
 def _packed(arity: int, names: list[str], columns: list[list[Cell]], size: int) -> bytes:
-    kinds, strings, body = "", list(names), []
+    kinds = ""
+    strings = list(names)
+    body = []
     for cells in columns:
-        numbers = [isinstance(cell, float) for cell in cells]
-        kind = _NUMBERS if all(numbers) else _MIXED if any(numbers) else _TEXTS
+        kind = _kind_of(cells)
         kinds += kind
         if kind != _TEXTS:
             body.append(np.array([cell if isinstance(cell, float) else 0 for cell in cells], "<f8").tobytes())
@@ -98,6 +115,7 @@ def _packed(arity: int, names: list[str], columns: list[list[Cell]], size: int) 
             body.append(entries.tobytes())
     text = "\0".join([kinds, *strings, ""]).encode(errors="replace")
     text += bytes(-len(text) % 8)
-    numeric, textual = len(kinds) - kinds.count(_TEXTS), len(kinds) - kinds.count(_NUMBERS)
+    numeric = len(kinds) - kinds.count(_TEXTS)
+    textual = len(kinds) - kinds.count(_NUMBERS)
     header = struct.pack("<" + _HEADER, _MAGIC, b"1", arity, len(names) - arity, size, numeric, textual, len(text))
     return b"".join([header, text, *body])

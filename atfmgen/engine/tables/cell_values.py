@@ -9,7 +9,7 @@ from openpyxl.utils.datetime import from_excel
 
 from atfmgen.engine.tables.conventions import ColumnRule
 from atfmgen.engine.tables.exchange import Cell
-from atfmgen.engine.tables.regions import Fault, Region, Serial
+from atfmgen.engine.tables.regions import Region, Serial, Unusable
 from atfmgen.errors import DataError
 
 
@@ -19,7 +19,7 @@ def column_values(region: Region, rows: Sequence[int], column: int, rule: Column
 
 def cell_value(region: Region, row: int, column: int, rule: ColumnRule) -> Cell:
     stored = region.cells.get(row, {}).get(column)
-    if isinstance(stored, Fault):
+    if isinstance(stored, Unusable):
         raise DataError(stored.message, region.place(row, column), stored.remedy)
     if isinstance(stored, str):
         return rule.of_text(stored)

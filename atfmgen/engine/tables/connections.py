@@ -4,16 +4,21 @@ from __future__ import annotations
 
 import datetime
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from typing import Any
 
 from atfmgen.engine.faults import Unsupported
 from atfmgen.engine.tables.exchange import require_file
-from atfmgen.engine.tables.sql import Connection, Result
+from atfmgen.engine.tables.sql import Connection, Selection
 from atfmgen.errors import DataError, Place
 
 _SHORTEST_TEXT = 255  # so that later updates have room
+_TYPE_CODES: dict[type, tuple[str, ...]] = {  # ODBC's, the best first
+    float: ("DOUBLE", "FLOAT", "REAL", "NUMERIC"),
+    str: ("WVARCHAR", "VARCHAR", "LONGVARCHAR"),
+    datetime.datetime: ("TYPE_TIMESTAMP",),
+}
 
 
 @contextmanager
@@ -53,7 +58,10 @@ def driver_for(extension: str) -> str:
         drivers: list[str] = _pyodbc().drivers()
     except Unsupported:
         return ""
-    return next((driver for driver in drivers if f"*{extension}" in driver.lower()), "")
+    for driver in drivers:
+        if f"*{extension}" in driver.lower():
+            return driver
+    return ""
 
 
 def _pyodbc() -> Any:
@@ -79,15 +87,14 @@ class _Odbc(Connection):
         self.is_sqlite = database.getinfo(pyodbc.SQL_DBMS_NAME) == "SQLite"
 
     def tables(self) -> list[tuple[str, str]]:
-        return [(row[1] or row[0] or "", row[2]) for row in self.cursor.tables().fetchall()]
+        found = []
+        for catalog, schema, name, *_ in self.cursor.tables().fetchall():
+            found.append((schema or catalog or "", name))
+        return found
 
     def type_name(self, kind: type, length: int) -> str:
         """Databases spell their types differently, so the driver is asked."""
-        codes = {
-            float: ("DOUBLE", "FLOAT", "REAL", "NUMERIC"),
-            str: ("WVARCHAR", "VARCHAR", "LONGVARCHAR"),
-            datetime.datetime: ("TYPE_TIMESTAMP",),
-        }[kind]
+        codes = _TYPE_CODES[kind]
         for code in codes:
             for name, _, size, _, _, parameters, *_ in self.cursor.getTypeInfo(getattr(self._pyodbc, f"SQL_{code}")):
                 if kind is str and parameters and size and length <= size:
@@ -96,7 +103,7 @@ class _Odbc(Connection):
                     return str(name)
         raise DataError(f"the database has no column type for {codes[0]} values.", remedy="Create the table first.")
 
-    def select(self, query: str) -> Result:
+    def select(self, query: str) -> Selection:
         result = super().select(query)
         if not self.is_sqlite or not result.rows:
             return result
@@ -109,15 +116,20 @@ class _Odbc(Connection):
         exact = super().select(
             f"WITH atfmgen_rows({', '.join(aliases)}) AS ({inner}\n) SELECT {items} FROM atfmgen_rows"
         )
-        rows = [list(map(_stored, row[0::2], row[1::2], is_time)) for row in map(tuple, exact.rows)]
-        return Result(result.names, result.types, list(rows))
+        rows: list[Sequence[Any]] = []
+        for row in map(tuple, exact.rows):
+            literals, converted = row[0::2], row[1::2]
+            rows.append(list(map(_stored, literals, converted, is_time)))
+        return Selection(result.names, result.types, rows)
 
 
 def _stored(literal: str, converted: Any, is_time: bool) -> Any:
     if literal == "NULL":
         return None
     if literal.startswith("'"):
-        return converted if is_time and converted is not None else literal[1:-1].replace("''", "'")
+        if is_time and converted is not None:
+            return converted
+        return literal[1:-1].replace("''", "'")
     if literal.startswith("X"):
         return bytes.fromhex(literal[2:-1])
     return int(literal) if literal.lstrip("-").isdigit() else float(literal)

@@ -26,10 +26,14 @@ class Conventions(NamedTuple):
 
     def column(self, heading: str) -> ColumnRule:
         prefix, colon, rest = heading.partition(":")
-        kind = prefix.lower() if self.classic and colon and prefix.lower() in _PREFIXES else ""
-        name = rest if kind else heading
+        kind = ""
+        name = heading
+        if self.classic and colon and prefix.lower() in _PREFIXES:
+            kind = prefix.lower()
+            name = rest
         mixed = kind == "mixed" or (self.mixed and kind != "strcol")
-        return ColumnRule(name, self.classic, mixed, self.longest, kind == "time" or name.lower() in self.times)
+        is_time = kind == "time" or name.lower() in self.times
+        return ColumnRule(name, self.classic, mixed, self.longest, is_time)
 
 
 class ColumnRule(NamedTuple):
@@ -53,7 +57,8 @@ class ColumnRule(NamedTuple):
         """The classic handler gives the number YYYYMMDDhhmmss."""
         if not self.classic:
             return str(moment)
-        return float(moment.strftime("%H%M%S" if isinstance(moment, datetime.time) else "%Y%m%d%H%M%S"))
+        digits = "%H%M%S" if isinstance(moment, datetime.time) else "%Y%m%d%H%M%S"
+        return float(moment.strftime(digits))
 
     def moment(self, value: Value) -> datetime.datetime:
         try:

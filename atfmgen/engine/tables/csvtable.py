@@ -7,7 +7,7 @@ from itertools import chain
 from typing import NamedTuple
 
 from atfmgen.engine.tables.exchange import Cell, Content, Found, Request, is_filled
-from atfmgen.engine.tables.headings import count_found, positions
+from atfmgen.engine.tables.headings import count_found, find_columns
 from atfmgen.engine.tables.numerals import coded_tokens, doubtful_numerals, number_or_text
 from atfmgen.engine.tables.textfiles import Grid, save_lines, token_rows
 from atfmgen.errors import DataError, InputError, Place
@@ -28,9 +28,9 @@ class CsvFile(NamedTuple):
     def read(self, request: Request) -> Found:
         grid, dialect = self._headed(self._text(), request.wanted)
         hint = _OTHER_SEPARATOR if len(grid.names) == 1 else ""
-        places = positions(grid.names, request.wanted, grid.header_place, hint)
+        positions = find_columns(grid.names, request.wanted, grid.header_place, hint)
         self._fill(grid, dialect)
-        columns = [grid.column(place) for place in places]
+        columns = [grid.column(position) for position in positions]
         numeric = [False] * len(request.key_headings) + request.numeric
         numbers = [tokens for tokens, is_numeric in zip(columns, numeric, strict=True) if is_numeric]
         self._refuse_doubtful(numbers, grid, dialect)
@@ -41,7 +41,9 @@ class CsvFile(NamedTuple):
         old, dialect = self._old_file(content)
         header, rows = token_rows(content, old, partial(_value, dialect), partial(self._token, dialect))
         titles = old.text.lines[: old.header] if old else []
-        lines = map(dialect.separator.join, [header, *rows] if self.header else rows)
+        if self.header:
+            rows.insert(0, header)
+        lines = map(dialect.separator.join, rows)
         save_lines(self.label, chain(titles, lines), may_mark=True)
 
     def _old_file(self, content: Content) -> tuple[Grid | None, Dialect]:
@@ -55,7 +57,7 @@ class CsvFile(NamedTuple):
         elif is_filled(self.label) and self.header and not self.overwrite:
             try:
                 grid, dialect = self._headed(self._text(), content.wanted)
-                content.column_places(grid.names, grid.header_place)
+                content.column_positions(grid.names, grid.header_place)
                 return grid, dialect
             except InputError:
                 pass
@@ -74,26 +76,30 @@ class CsvFile(NamedTuple):
             return Grid(text, 0, names, names), self._fitting(text, len(names))
         line, dialect, names = find_header(text, self._dialects(), partial(count_found, wanted=wanted), len(wanted))
         if not names:
-            next(dialect.rows(text), None)  # its quotes may be at fault
+            next(dialect.rows(text), None)  # this raises a better error if the first row's quotes are at fault
             raise DataError("this file has no header line.", Place(self.label), "Name the columns in the first line.")
-        return Grid(text, line, names, next(dialect.rows(text, line))[1]), dialect
+        _, spellings = next(dialect.rows(text, line))
+        return Grid(text, line, names, spellings), dialect
 
     def _fitting(self, text: Text, width: int) -> Dialect:
         """Without a header, only the number of cells tells the separator."""
         lines = list(filter(str.strip, text.lines[:TITLE_LINES]))
         dialects = self._dialects()
-        fitting = [one for one in dialects if all(len(one.cells_of(line)) in (0, width) for line in lines)]
-        fitting = [one for one in fitting if any(map(one.cells_of, lines))]
-        if len(fitting) > 1 and width > 1:
+        fitting = [dialect for dialect in dialects if _fits(dialect, lines, width)]
+        if not fitting or width <= 1:
+            return dialects[0]
+        if len(fitting) > 1:
             remedy = 'Name it with an option such as "sep=comma" or "sep=semicolon".'
             raise DataError("more than one separator fits this file.", text.place(0), remedy)
-        return (fitting if fitting and width > 1 else dialects)[0]
+        return fitting[0]
 
     def _fill(self, grid: Grid, dialect: Dialect) -> None:
         remedy = "Give each column one cell, and quote any cell that holds the separator."
+        start = grid.header + 1
         if not self.header:
             remedy += _OTHER_SEPARATOR
-        grid.fill(dialect.rows(grid.text, grid.header + 1 if self.header else 0), remedy)
+            start = 0
+        grid.fill(dialect.rows(grid.text, start), remedy)
 
     def _refuse_doubtful(self, columns: list[list[str]], grid: Grid, dialect: Dialect) -> None:
         # Semicolons come from the countries that write thousands with a point.
@@ -101,7 +107,9 @@ class CsvFile(NamedTuple):
         if points_assumed and not any("," in "".join(tokens) for tokens in columns):
             return
         doubtful = doubtful_numerals(map(dialect.unquoted, set(chain(*columns))), points_assumed)
-        for tokens in columns if doubtful else ():
+        if not doubtful:
+            return
+        for tokens in columns:
             for row, text in enumerate(map(dialect.unquoted, tokens)):
                 if text in doubtful:
                     mark = "comma" if "," in text else "point"
@@ -112,8 +120,10 @@ class CsvFile(NamedTuple):
                     raise DataError(message, grid.place(row, 0), remedy)
 
     def _token(self, dialect: Dialect, value: Cell) -> str:
+        if value is None:
+            return ""
         if not isinstance(value, str):
-            return "" if value is None else number_text(value)
+            return number_text(value)
         marks = {dialect.separator, dialect.quote, "\n", "\r"}
         if not self.quote and value and marks.isdisjoint(value) and _value(dialect, value) == value:
             return value
@@ -121,6 +131,13 @@ class CsvFile(NamedTuple):
             message = f'"{value}" cannot be written to {self.label} without quotes.'
             raise DataError(message, remedy='Remove "quote=none" from the table declaration.')
         return dialect.quote + value.replace(dialect.quote, dialect.quote * 2) + dialect.quote
+
+
+def _fits(dialect: Dialect, lines: list[str], width: int) -> bool:
+    """Whether some of the lines have cells, and all of those have this many."""
+    if not all(len(dialect.cells_of(line)) in (0, width) for line in lines):
+        return False
+    return any(map(dialect.cells_of, lines))
 
 
 def _value(dialect: Dialect, token: str) -> Cell:
@@ -133,4 +150,6 @@ def _value(dialect: Dialect, token: str) -> Cell:
 
 def _number(dialect: Dialect, token: str) -> Cell:
     text = dialect.unquoted(token).replace("\N{MINUS SIGN}", "-")
-    return float(text.replace(",", ".")) if DECIMAL_COMMA.fullmatch(text) else _value(dialect, token)
+    if DECIMAL_COMMA.fullmatch(text):
+        return float(text.replace(",", "."))
+    return _value(dialect, token)

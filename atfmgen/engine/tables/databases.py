@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 
 from atfmgen.engine.tables.conventions import ColumnRule, Conventions
 from atfmgen.engine.tables.exchange import Cell, Content, Found, Request
-from atfmgen.engine.tables.headings import heading_text, positions
-from atfmgen.engine.tables.sql import Connection, Result
+from atfmgen.engine.tables.headings import find_columns, heading_text
+from atfmgen.engine.tables.sql import Connection, Selection
 from atfmgen.errors import DataError, Place, suggestion
 
 
@@ -27,17 +27,23 @@ class DatabaseTable(NamedTuple):
 
     def read(self, request: Request) -> Found:
         with self.connect() as connection:
-            table = "" if self.query else self._existing(connection)
-            if table is None:
-                known = [name for _, name in connection.tables()]
-                remedy = suggestion(self.table, known) + "Check the connection and the table's name."
-                raise DataError(f'there is no table "{self.table}".', Place(self.label), remedy)
-            result = connection.select(self.query or f"SELECT * FROM {table}")
+            result = connection.select(self._read_query(connection))
             return found_in(result, request, self.conventions, f"{self.label}:{self.table}")
+
+    def _read_query(self, connection: Connection) -> str:
+        if self.query:
+            return self.query
+        table = self._existing(connection)
+        if table is None:
+            known = [name for _, name in connection.tables()]
+            remedy = suggestion(self.table, known) + "Check the connection and the table's name."
+            raise DataError(f'there is no table "{self.table}".', Place(self.label), remedy)
+        return f"SELECT * FROM {table}"
 
     def write(self, content: Content) -> None:
         rules = list(map(self.conventions.column, content.wanted))
-        arity, names = len(content.key_headings), [rule.name for rule in rules]
+        arity = len(content.key_headings)
+        names = [rule.name for rule in rules]
         content = content._replace(key_headings=names[:arity], headings=names[arity:], read_before=names)
         with self.connect() as connection:
             table = self._existing(connection)
@@ -45,7 +51,8 @@ class DatabaseTable(NamedTuple):
                 self._write_into(connection, table, content, rules)
                 return
             columns = _prepared(connection, content, rules, [None] * len(rules))
-            types, rows = [_type_for(connection, values) for values in columns], list(zip(*columns, strict=True))
+            types = [_type_for(connection, values) for values in columns]
+            rows = list(zip(*columns, strict=True))
             primary = 0 if self.conventions.classic or self.mode == "append" else arity
             if table is None:
                 table = ".".join(map(connection.quoted, _parts(self.table)))
@@ -73,33 +80,50 @@ class DatabaseTable(NamedTuple):
         return None
 
     def _write_into(self, connection: Connection, table: str, content: Content, rules: list[ColumnRule]) -> None:
-        place, arity = Place(f"{self.label}:{self.table}"), len(content.key_headings)
+        place = Place(f"{self.label}:{self.table}")
+        arity = len(content.key_headings)
         updating = content.update and self.mode != "append"
-        old = connection.select(f"SELECT * FROM {table}" if updating else f"SELECT * FROM {table} WHERE 0 = 1")
-        places = content.column_places(old.names, place)
-        names = [old.names[k] if k < len(old.names) else name for k, name in zip(places, content.wanted, strict=True)]
-        types = [old.types[k] if k < len(old.names) else None for k in places]
+        query = f"SELECT * FROM {table}"
+        if not updating:
+            query += " WHERE 0 = 1"
+        old = connection.select(query)
+        positions = content.column_positions(old.names, place)
+        names = list(content.wanted)
+        types: list[type | None] = [None] * len(names)
+        for number, position in enumerate(positions):
+            if position < len(old.names):
+                names[number] = old.names[position]
+                types[number] = old.types[position]
         columns = _prepared(connection, content, rules, types)
-        for number, name, values in zip(places, names, columns, strict=True):
+        for number, name, values in zip(positions, names, columns, strict=True):
             if number >= len(old.names):
                 definition = f"{connection.quoted(name)} {_type_for(connection, values)}"
                 connection.cursor.execute(f"ALTER TABLE {table} ADD {definition}")
         if not updating and self.mode != "append":
             connection.cursor.execute(f"DELETE FROM {table}")
-        stored = [tuple(row[k] for k in places[:arity]) for row in old.rows]
+        stored = [tuple(row[k] for k in positions[:arity]) for row in old.rows]
         written = set(content.keys)
         # Text such as 007 matches as it is stored, or else as it is read.
         present = [key if key in written else tuple(map(_value, key, rules)) for key in stored]
-        rows = list(zip(content.row_places(present, lambda *_: place), zip(*columns, strict=True), strict=True))
+        changed = []
+        added = []
+        row_numbers = content.row_positions(present, lambda *_: place)
+        for number, row in zip(row_numbers, zip(*columns, strict=True), strict=True):
+            if number < len(stored):
+                changed.append((*stored[number], *row[arity:]))
+            else:
+                added.append(row)
         if content.headings:
-            connection.update(table, names, arity, [(*stored[k], *row[arity:]) for k, row in rows if k < len(stored)])
-        connection.insert(table, names, [row for k, row in rows if k >= len(stored)])
+            connection.update(table, names, arity, changed)
+        connection.insert(table, names, added)
 
 
-def found_in(result: Result, request: Request, conventions: Conventions, label: str) -> Found:
+def found_in(result: Selection, request: Request, conventions: Conventions, label: str) -> Found:
     rules = list(map(conventions.column, request.wanted))
-    places = positions(result.names, [rule.name for rule in rules], Place(label))
-    columns = [[_value(row[place], rule) for row in result.rows] for place, rule in zip(places, rules, strict=True)]
+    positions = find_columns(result.names, [rule.name for rule in rules], Place(label))
+    columns = []
+    for position, rule in zip(positions, rules, strict=True):
+        columns.append([_value(row[position], rule) for row in result.rows])
     return Found.of(columns, lambda row, column: Place(f"{label}, row {row + 1}"))
 
 
@@ -118,16 +142,17 @@ def _value(stored: Any, rule: ColumnRule) -> Cell:
 def _parts(table: str) -> list[str]:
     """Schema and name, without any quotes around them."""
     found = re.findall(r"""\[([^\]]+)\]|"([^"]+)"|`([^`]+)`|([^.]+)""", table)
-    return ["".join(groups) for groups in found] or [table]
+    if not found:
+        return [table]
+    return ["".join(groups) for groups in found]
 
 
 def _prepared(
     connection: Connection, content: Content, rules: list[ColumnRule], types: Sequence[type | None]
 ) -> list[list[Any]]:
     """Each column's values as the database wants them: times, all text, or all numbers, unless it takes a mixture."""
-    columns = list(zip(*content.rows(), strict=True)) or [()] * len(rules)
     prepared: list[list[Any]] = []
-    for cells, rule, kind in zip(columns, rules, types, strict=True):
+    for cells, rule, kind in zip(content.all_columns(), rules, types, strict=True):
         is_mixed = {str, float} <= set(map(type, cells))
         convert: Callable[[Any], Any] = float
         if rule.is_time or kind is datetime.datetime:
@@ -148,15 +173,21 @@ def _prepared(
 
 
 def _text(value: Cell) -> str:
-    return f"{value:.0f}" if isinstance(value, float) and value.is_integer() else heading_text(value)
+    if isinstance(value, float) and value.is_integer():
+        return f"{value:.0f}"
+    return heading_text(value)
 
 
 def _whole(value: Cell) -> Cell:
-    return int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 2**53 else value
+    if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
+        return int(value)
+    return value
 
 
 def _type_for(connection: Connection, values: Sequence[Any]) -> str:
-    kind, *others = {type(value) for value in values if value is not None} or {float}
-    if others:
+    kinds = {type(value) for value in values if value is not None}
+    if len(kinds) > 1:
         return ""  # SQLite then keeps each value as it is
-    return connection.type_name(kind, max((len(value) for value in values if isinstance(value, str)), default=0))
+    kind = kinds.pop() if kinds else float
+    longest = max((len(value) for value in values if isinstance(value, str)), default=0)
+    return connection.type_name(kind, longest)

@@ -55,32 +55,44 @@ class Content(NamedTuple):
         return [*self.key_headings, *self.headings]
 
     def rows(self) -> list[tuple[Cell, ...]]:
-        data = zip(*self.columns, strict=True) if self.columns else [()] * len(self.keys)
+        if not self.columns:
+            return list(self.keys)
+        data = zip(*self.columns, strict=True)
         return [(*key, *values) for key, values in zip(self.keys, data, strict=True)]
 
-    def column_places(self, names: Sequence[Heading], header: Place, new_keys: bool = False) -> list[int]:
+    def all_columns(self) -> list[tuple[Cell, ...]]:
+        """The key columns, and then the data columns."""
+        if not self.keys:
+            return [()] * len(self.wanted)
+        return list(zip(*self.rows(), strict=True))
+
+    def column_positions(self, names: Sequence[Heading], header: Place, new_keys: bool = False) -> list[int]:
         """Where each column goes; new ones go after the last."""
         strict = set(self.headings).difference(self.read_before)
-        places, width = [], len(names)
+        positions = []
+        width = len(names)
         for heading, found in zip(self.wanted, matches(names, self.wanted, strict), strict=True):
             if len(found) > 1 or (not found and heading in self.key_headings and not new_keys):
                 raise unclear(heading, found, names, header)
             if found:
-                places.append(found[0])
+                positions.append(found[0])
             else:
-                places.append(width)
+                positions.append(width)
                 width += 1
-        return places
+        return positions
 
-    def row_places(self, present: Sequence[tuple[Cell, ...]], place: Locator) -> list[int]:
+    def row_positions(self, present: Sequence[tuple[Cell, ...]], place: Locator) -> list[int]:
         """Where each row goes among rows with these keys; new ones go after the last."""
         rows: dict[tuple[Cell, ...], int] = {}
         written: dict[tuple[Cell, ...], Key] = {key: key for key in self.keys}
         for row, key in enumerate(present):
-            if rows.setdefault(key, row) != row and key in written:
+            if key not in rows:
+                rows[key] = row
+            elif key in written:
                 raise repeated_key(written[key], place(row, 0))
         new = [key for key in self.keys if key not in rows]
-        rows.update(zip(new, range(len(present), len(present) + len(new)), strict=True))
+        for row, key in enumerate(new, len(present)):
+            rows[key] = row
         return [rows[key] for key in self.keys]
 
 

@@ -11,10 +11,13 @@ from atfmgen.text.literals import number_text
 
 Heading = float | str | None
 _MEANINGFUL = re.compile(r"[-+]?[0-9]+|[+<>]")
+_MOST_LISTED = 40  # headings in a message
 
 
 def heading_text(heading: Heading) -> str:
-    return number_text(heading) if isinstance(heading, float) else heading or ""
+    if isinstance(heading, float):
+        return number_text(heading)
+    return heading or ""
 
 
 def _likeness(heading: str) -> tuple[str, ...]:
@@ -32,44 +35,50 @@ def _spellings(heading: Heading) -> set[Heading]:
 def matches(names: Sequence[Heading], wanted: Sequence[str], strict: Collection[str] = ()) -> list[list[int]]:
     """For each wanted heading, the columns spelt like it, or else those that resemble it and are no other's."""
     spelt: dict[Heading, list[int]] = {}
-    for place, name in enumerate(names):
+    for position, name in enumerate(names):
         for spelling in _spellings(name):
-            spelt.setdefault(spelling, []).append(place)
+            spelt.setdefault(spelling, []).append(position)
     found = [spelt.get(heading, []) for heading in wanted]
     if all(found):
         return found
-    taken = {place for places in found for place in places}
+    taken = {position for positions in found for position in positions}
     alike: dict[tuple[str, ...], list[int]] = {}
-    for place, name in enumerate(names):
-        if place not in taken and folded(heading_text(name)):
-            alike.setdefault(_likeness(heading_text(name)), []).append(place)
+    for position, name in enumerate(names):
+        if position not in taken and folded(heading_text(name)):
+            alike.setdefault(_likeness(heading_text(name)), []).append(position)
     rivals: dict[tuple[str, ...], set[str]] = {}
-    for heading, places in zip(wanted, found, strict=True):
-        if not places and heading not in strict:
+    for heading, positions in zip(wanted, found, strict=True):
+        if not positions and heading not in strict:
             rivals.setdefault(_likeness(heading), set()).add(heading)
-    return [
-        alike.get(_likeness(heading), []) if rivals.get(_likeness(heading)) == {heading} else places
-        for heading, places in zip(wanted, found, strict=True)
-    ]
+    for number, heading in enumerate(wanted):
+        likeness = _likeness(heading)
+        if rivals.get(likeness) == {heading}:
+            found[number] = alike.get(likeness, [])
+    return found
 
 
 def count_found(names: Sequence[Heading], wanted: Sequence[str]) -> int:
     return sum(map(bool, matches(names, wanted)))
 
 
-def positions(names: Sequence[Heading], wanted: Sequence[str], header: Place, hint: str = "") -> list[int]:
+def find_columns(names: Sequence[Heading], wanted: Sequence[str], header: Place, hint: str = "") -> list[int]:
     """Where each wanted column stands."""
     found = matches(names, wanted)
-    for heading, places in zip(wanted, found, strict=True):
-        if len(places) != 1:
-            raise unclear(heading, places, names, header, hint)
-    return [places[0] for places in found]
+    for heading, positions in zip(wanted, found, strict=True):
+        if len(positions) != 1:
+            raise unclear(heading, positions, names, header, hint)
+    return [positions[0] for positions in found]
 
 
-def unclear(heading: str, places: list[int], names: Sequence[Heading], header: Place, hint: str = "") -> DataError:
-    if places:
+def unclear(heading: str, positions: list[int], names: Sequence[Heading], header: Place, hint: str = "") -> DataError:
+    if positions:
         return DataError(f'there is more than one column "{heading}".', header, "Rename all but one of them.")
     known = [heading_text(name) for name in names if name not in (None, "")]
-    listed = ", ".join(known[:40]) + (", ..." if known[40:] else "")
-    remedy = f"Its columns are {listed}. {suggestion(heading, known)}" if known else "Name the columns in a first row."
+    if known:
+        listed = ", ".join(known[:_MOST_LISTED])
+        if len(known) > _MOST_LISTED:
+            listed += ", ..."
+        remedy = f"Its columns are {listed}. {suggestion(heading, known)}"
+    else:
+        remedy = "Name the columns in a first row."
     return DataError(f'there is no column "{heading}".', header, (remedy + hint).rstrip())

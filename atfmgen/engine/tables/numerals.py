@@ -47,7 +47,8 @@ def coded_tokens(tokens: Sequence[str], value: Callable[[str], Cell]) -> Column:
 
 def doubtful_numerals(texts: Iterable[str], points_assumed: bool) -> set[str]:
     """Those whose comma or point may mark thousands, where the file's other numbers do not settle it."""
-    commas, points = set[str](), set[str]()
+    commas: set[str] = set()
+    points: set[str] = set()
     for text in texts:
         if DECIMAL_COMMA.fullmatch(text):
             commas.add(text)
@@ -55,8 +56,9 @@ def doubtful_numerals(texts: Iterable[str], points_assumed: bool) -> set[str]:
             points.add(text)
     unsure_commas = set(filter(COMMA_OR_THOUSANDS.fullmatch, commas))
     unsure_points = set(filter(_POINT_OR_THOUSANDS.fullmatch, points))
-    has_decimal_comma, has_decimal_point = commas > unsure_commas, points > unsure_points
-    doubtful = set[str]()
+    has_decimal_comma = commas > unsure_commas
+    has_decimal_point = points > unsure_points
+    doubtful: set[str] = set()
     if has_decimal_point or not has_decimal_comma:
         doubtful |= unsure_commas
     if has_decimal_comma or not (has_decimal_point or points_assumed):

@@ -12,7 +12,7 @@ from atfmgen.engine.faults import Unsupported, WriteError
 from atfmgen.engine.tables.conventions import Conventions
 from atfmgen.engine.tables.databases import found_in
 from atfmgen.engine.tables.exchange import Content, Found, Request
-from atfmgen.engine.tables.sql import Connection, Result
+from atfmgen.engine.tables.sql import Connection, Selection
 from atfmgen.errors import DataError, Place
 
 _QUOTED = re.compile(r"""'[^']*'|"[^"]*"|\[[^\]]*\]|`[^`]*`""")
@@ -24,7 +24,7 @@ _REMEDY = "Keep to plain SELECT statements, or name a table in place of the quer
 
 class CopiedTable(NamedTuple):
     label: str  # the path
-    fetch: Callable[[str], Result]  # one of the file's tables, by name
+    fetch: Callable[[str], Selection]  # one of the file's tables, by name
     table: str
     query: str
     conventions: Conventions
@@ -37,14 +37,15 @@ class CopiedTable(NamedTuple):
         remedy = 'Write the results to another file, as in "amplxl" "results.xlsx" or "amplcsv" "results.csv".'
         raise WriteError(f'writing to "{self.label}" is not supported without an ODBC driver for it.', remedy=remedy)
 
-    def _answer(self) -> Result:
-        bare = _QUOTED.sub(lambda found: "''" if found[0][0] == "'" else "name", self.query)
+    def _answer(self) -> Selection:
+        bare = _QUOTED.sub(_placeholder, self.query)
         if odd := _OTHER_MEANING.search(bare):
             operator = odd[0].strip("' ")
             raise Unsupported(f'"{operator}" in a query is not supported without an ODBC driver.', remedy=_REMEDY)
         query = f"SELECT * FROM ({self.query.strip().rstrip(';')}\n)"
         with closing(sqlite3.connect(":memory:")) as database:
-            connection, copied = Connection(database), set[str]()
+            connection = Connection(database)
+            copied: set[str] = set()
             while True:
                 try:
                     return connection.select(query)
@@ -59,3 +60,8 @@ class CopiedTable(NamedTuple):
                     raise DataError(message, Place(self.label), "Give each column a heading of its own.")
                 connection.create(connection.quoted(table), names, ["COLLATE NOCASE"] * len(names), 0)
                 connection.insert(connection.quoted(table), names, rows)
+
+
+def _placeholder(quoted: re.Match[str]) -> str:
+    """Stands for a string or a quoted name, in which no character is an operator."""
+    return "''" if quoted[0].startswith("'") else "name"

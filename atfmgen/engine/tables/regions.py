@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple, Protocol
 
 from openpyxl.utils import get_column_letter, quote_sheetname, range_boundaries
@@ -24,14 +24,14 @@ class Serial(float):
     """A number shown as a date or a time: days since the workbook's epoch."""
 
 
-class Fault(NamedTuple):
+class Unusable(NamedTuple):
     """A cell that has no usable value. It is an error only where it is read."""
 
     message: str
     remedy: str
 
 
-Stored = float | str | Fault
+Stored = float | str | Unusable
 Cells = dict[int, dict[int, Stored]]  # by row and column, both from 1; empty cells are left out
 
 
@@ -51,7 +51,7 @@ class Area(NamedTuple):
         return f"{quote_sheetname(self.sheet)}!{self.corners('$')}"
 
 
-class Name(NamedTuple):
+class RangeName(NamedTuple):
     text: str
     reference: str
     is_local: bool = False  # to one sheet
@@ -60,14 +60,14 @@ class Name(NamedTuple):
 
 class Change(NamedTuple):
     area: Area  # what the name covers afterwards
-    name: Name | None
+    name: RangeName | None
     edits: Mapping[tuple[int, int], Cell]
 
 
 class Book(Protocol):
     path: str
     sheets: list[str]
-    names: list[Name]
+    names: list[RangeName]
     epoch: datetime.datetime
 
     def cells(self, sheet: str) -> Cells: ...
@@ -80,7 +80,7 @@ class Region(NamedTuple):
 
     book: Book
     area: Area
-    name: Name | None
+    name: RangeName | None
     is_open: bool  # its rows go on below the area
 
     @property
@@ -103,8 +103,11 @@ class Region(NamedTuple):
 
     def rows(self, columns: Sequence[int], past_gaps: bool = False) -> list[int]:
         """The rows with something in these columns, by default up to the first without."""
-        cells, rows = self.cells, list[int]()
-        last = max(cells, default=0) if self.is_open else min(self.area.bottom, max(cells, default=0))
+        cells = self.cells
+        last = max(cells, default=0)
+        if not self.is_open:
+            last = min(last, self.area.bottom)
+        rows = []
         for row in range(self.area.top + 1, last + 1):
             if row in cells and not cells[row].keys().isdisjoint(columns):
                 rows.append(row)
@@ -114,37 +117,41 @@ class Region(NamedTuple):
 
 
 def _headings(row: Mapping[int, Stored], columns: range) -> list[Heading]:
-    return [None if isinstance(cell, Fault) else cell for cell in map(row.get, columns)]
+    return [None if isinstance(cell, Unusable) else cell for cell in map(row.get, columns)]
 
 
 def find_region(book: Book, table: str, wanted: Sequence[str]) -> Region | None:
     """A defined name comes before a sheet, and the exact spelling before one in another case."""
     for spelling in (str, str.casefold):
         named = [name for name in book.names if spelling(name.text) == spelling(table)]
-        sheet = next((sheet for sheet in book.sheets if spelling(sheet) == spelling(table)), None)
+        sheet = _sheet_named(book, table, spelling)
         if named and not (sheet and named[0].table_part):
             return _named_region(book, named)
         if sheet:
             return _sheet_region(book, sheet, wanted)
     # The notation of Excel's ODBC driver: [Sheet1$] or [Sheet1$A1:C9].
-    bare = table[1:-1] if table[:1] + table[-1:] in ("[]", "``") else table
+    bare = table
+    if table[:1] + table[-1:] in ("[]", "``"):
+        bare = table[1:-1]
     if found := _ODBC_NAME.fullmatch(bare):
-        sheet = _sheet_named(book, found["sheet"].removeprefix("'"))
-        if sheet and not found["corners"]:
-            return _sheet_region(book, sheet, wanted)
-        area = _area(book, sheet, found["corners"]) if sheet else None
-        return Region(book, area, None, area.top == area.bottom) if area else None
-    return find_region(book, bare, wanted) if bare != table else None
+        return _odbc_region(book, found["sheet"].removeprefix("'"), found["corners"], wanted)
+    if bare != table:
+        return find_region(book, bare, wanted)
+    return None
 
 
 def no_region(book: Book, table: str) -> DataError:
-    known = list(dict.fromkeys([*(name.text for name in book.names if not name.text.startswith("_xl")), *book.sheets]))
+    ranges = [name.text for name in book.names if not name.text.startswith("_xl")]
+    known = list(dict.fromkeys([*ranges, *book.sheets]))
     remedy = f"{suggestion(table, known)}Its ranges and sheets are {', '.join(known[:40])}."
     return DataError(f'there is no range or sheet named "{table}".', Place(book.path), remedy)
 
 
-def _sheet_named(book: Book, text: str) -> str | None:
-    return next((sheet for sheet in book.sheets if sheet.casefold() == text.casefold()), None)
+def _sheet_named(book: Book, text: str, spelling: Callable[[str], str] = str.casefold) -> str | None:
+    for sheet in book.sheets:
+        if spelling(sheet) == spelling(text):
+            return sheet
+    return None
 
 
 def _area(book: Book, sheet: str, corners: str) -> Area | None:
@@ -154,16 +161,40 @@ def _area(book: Book, sheet: str, corners: str) -> Area | None:
         return None
     if not right:  # whole rows
         right = max(book.cells(sheet).get(top or 1, [1]))
-    return Area(sheet, top or 1, left or 1, bottom or LAST_ROW, right) if corners else None
+    if not corners:
+        return None
+    return Area(sheet, top or 1, left or 1, bottom or LAST_ROW, right)
 
 
-def _named_region(book: Book, named: list[Name]) -> Region:
-    name, *others = [name for name in named if not name.is_local] or named
+def _referenced_area(book: Book, reference: str) -> Area | None:
+    found = _REFERENCE.fullmatch(reference)
+    if not found:
+        return None
+    title = found["bare"] or found["quoted"].replace("''", "'")
+    sheet = _sheet_named(book, title)
+    if not sheet:
+        return None
+    return _area(book, sheet, found["corners"])
+
+
+def _odbc_region(book: Book, title: str, corners: str, wanted: Sequence[str]) -> Region | None:
+    sheet = _sheet_named(book, title)
+    if not sheet:
+        return None
+    if not corners:
+        return _sheet_region(book, sheet, wanted)
+    area = _area(book, sheet, corners)
+    if area is None:
+        return None
+    return Region(book, area, None, area.top == area.bottom)
+
+
+def _named_region(book: Book, named: list[RangeName]) -> Region:
+    workbook_wide = [name for name in named if not name.is_local]
+    name, *others = workbook_wide or named
     if others:
         raise DataError(f'several sheets have a range named "{name.text}".', Place(book.path), "Rename all but one.")
-    found = _REFERENCE.fullmatch(name.reference)
-    sheet = _sheet_named(book, found["bare"] or found["quoted"].replace("''", "'")) if found else None
-    area = _area(book, sheet, found["corners"]) if found and sheet else None
+    area = _referenced_area(book, name.reference)
     if area is None:
         message = f'the name "{name.text}" stands for {name.reference}, which is not one rectangle of cells.'
         raise DataError(message, Place(book.path), "Point it at the table, or at only the table's header.")
@@ -175,9 +206,13 @@ def _sheet_region(book: Book, sheet: str, wanted: Sequence[str]) -> Region:
     cells = book.cells(sheet)
     if not cells:
         return Region(book, Area(sheet, 1, 1, 1, 1), None, True)
-    headers = {row: _headings(cells[row], range(1, max(cells[row]) + 1)) for row in sorted(cells)[:TITLE_LINES]}
+    headers = {}
+    for row in sorted(cells)[:TITLE_LINES]:
+        headers[row] = _headings(cells[row], range(1, max(cells[row]) + 1))
     top = max(headers, key=lambda row: count_found(headers[row], wanted))
-    used = [places[0] + 1 for places in matches(headers[top], wanted) if places] or [min(cells[top])]
+    used = [positions[0] + 1 for positions in matches(headers[top], wanted) if positions]
+    if not used:
+        used = [min(cells[top])]
     left, right = min(used), max(used)
     while left - 1 in cells[top]:
         left -= 1

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from atfmgen.engine.store.symbols import Key
 from atfmgen.engine.tables.exchange import Cell, Content
-from atfmgen.engine.tables.headings import Heading, matches, positions
+from atfmgen.engine.tables.headings import Heading, find_columns, matches
 from atfmgen.errors import DataError, Place
 from atfmgen.text.literals import Value
 
@@ -20,12 +20,14 @@ def across(names: Sequence[Heading], keys: Sequence[str], width: int, header: Pl
         return len(keys) - 1, []
     missing = [number for number, key in enumerate(keys) if key not in names]
     if len(missing) > 1:
-        missing = [number for number, places in enumerate(matches(names, keys)) if not places]
+        missing = [number for number, positions in enumerate(matches(names, keys)) if not positions]
     if len(missing) != 1:
         message = f'in a "2D" table all keys but one head a column, and here {len(keys) - len(missing)} of them do.'
         remedy = f"The keys are {', '.join(keys)}. Put each name above its labels, except the one for the columns."
         raise DataError(message, header, remedy)
-    return missing[0], positions(names, [key for number, key in enumerate(keys) if number != missing[0]], header)
+    spread = missing[0]
+    others = [key for number, key in enumerate(keys) if number != spread]
+    return spread, find_columns(names, others, header)
 
 
 def pivoted(content: Content, spread: int) -> tuple[list[Key], dict[Value, dict[int, Cell]]]:

@@ -7,9 +7,12 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 _FEW_ROWS = 50
+_SQLITE_TYPES: dict[type, str] = {float: "REAL", str: "TEXT"}
 
 
-class Result(NamedTuple):
+class Selection(NamedTuple):
+    """What a SELECT returns."""
+
     names: list[str]
     types: list[type | None]  # where the driver tells
     rows: list[Sequence[Any]]
@@ -33,15 +36,16 @@ class Connection:
         return list(self.cursor.execute("SELECT '', name FROM sqlite_master WHERE type IN ('table', 'view')"))
 
     def type_name(self, kind: type, length: int) -> str:
-        return {float: "REAL", str: "TEXT"}.get(kind, "TIMESTAMP")
+        return _SQLITE_TYPES.get(kind, "TIMESTAMP")
 
     def parameter(self, value: Any) -> Any:
         return str(value) if self.is_sqlite and isinstance(value, datetime.date) else value
 
-    def select(self, query: str) -> Result:
-        columns = self.cursor.execute(query).description or []
-        rows = self.cursor.fetchall() if columns else []
-        return Result([column[0] for column in columns], [column[1] for column in columns], rows)
+    def select(self, query: str) -> Selection:
+        columns = self.cursor.execute(query).description
+        if not columns:
+            return Selection([], [], [])
+        return Selection([column[0] for column in columns], [column[1] for column in columns], self.cursor.fetchall())
 
     def repeat(self, statement: str, rows: Sequence[Sequence[Any]]) -> None:
         if rows:
@@ -54,11 +58,11 @@ class Connection:
         if arity:
             statement += f" WHERE {' AND '.join(settings[:arity])}"
         # Without an index, each row would search the whole table. Only SQLite's can be made and dropped unseen.
-        index = self.is_sqlite and arity and len(rows) > _FEW_ROWS and "." not in table
-        if index:
+        needs_index = self.is_sqlite and arity > 0 and len(rows) > _FEW_ROWS and "." not in table
+        if needs_index:
             self.cursor.execute(f"CREATE INDEX atfmgen_keys ON {table} ({', '.join(map(self.quoted, names[:arity]))})")
         self.repeat(statement, [(*row[arity:], *row[:arity]) for row in rows])
-        if index:
+        if needs_index:
             self.cursor.execute("DROP INDEX atfmgen_keys")
 
     def create(self, table: str, names: Sequence[str], types: Sequence[str], arity: int) -> None:

@@ -27,7 +27,9 @@ class Use(NamedTuple):
 
     def located(self, path: str) -> str:
         found = paths.existing(path)
-        return paths.for_writing(path) if self.writing and not os.path.exists(found) else found
+        if self.writing and not os.path.exists(found):
+            return paths.for_writing(path)
+        return found
 
 
 def extension(path: str) -> str:
@@ -42,10 +44,13 @@ class Strings:
         self._known = ["verbose"]
 
     def take(self, test: Callable[[str], object]) -> str:
-        text = next(filter(test, self._left), "")
-        if text:
-            self._left.remove(text)
-        return text
+        """Remove and return the first string that passes the test, or nothing."""
+        for text in self._left:
+            if test(text):
+                if text:  # an empty string keeps its turn, and so stands for an alias that is not given
+                    self._left.remove(text)
+                return text
+        return ""
 
     def flag(self, name: str) -> bool:
         self._known.append(name)
@@ -53,13 +58,15 @@ class Strings:
 
     def setting(self, name: str) -> str:
         self._known.append(f"{name}=...")
-        return self.take(lambda text: text.lower().startswith(f"{name.lower()}=")).partition("=")[2]
+        taken = self.take(lambda text: text.lower().startswith(f"{name.lower()}="))
+        return taken.partition("=")[2]
 
     def choice(self, name: str, choices: Sequence[str]) -> str:
         """The chosen word, or nothing. Another word stays behind, to be refused."""
         self._known.append(f"{name}={'|'.join(choices)}")
         spellings = [f"{name}={choice}" for choice in choices]
-        return self.take(lambda text: text.lower() in spellings).lower().partition("=")[2]
+        taken = self.take(lambda text: text.lower() in spellings)
+        return taken.lower().partition("=")[2]
 
     def query(self) -> str:
         query = self.setting("SQL")
@@ -79,9 +86,11 @@ class Strings:
 
     def whole_number(self, name: str) -> int | None:
         text = self.setting(name)
-        if text and not (text.isdecimal() and int(text) > 0):
+        if not text:
+            return None
+        if not text.isdecimal() or int(text) == 0:
             raise DataError(f'"{name}={text}" needs a positive whole number.', remedy="Correct the table declaration.")
-        return int(text) if text else None
+        return int(text)
 
     def finish(self) -> None:
         """An unknown option might change the values, so it is refused. AMPL passes over a second name."""

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from itertools import takewhile
 from typing import NamedTuple
 
 from atfmgen.engine.syntax.lexer import unquote
 from atfmgen.engine.tables.exchange import Cell, Content, Found, Request, is_filled
-from atfmgen.engine.tables.headings import positions
+from atfmgen.engine.tables.headings import find_columns
 from atfmgen.engine.tables.numerals import coded_tokens, number_or_text
 from atfmgen.engine.tables.textfiles import Grid, save_lines, token_rows
 from atfmgen.errors import DataError, Place
@@ -26,8 +27,8 @@ class TabFile(NamedTuple):
 
     def read(self, request: Request) -> Found:
         grid = self._grid()
-        places = positions(grid.names, request.wanted, grid.header_place)
-        return Found([coded_tokens(grid.column(place), _value) for place in places], grid.place)
+        positions = find_columns(grid.names, request.wanted, grid.header_place)
+        return Found([coded_tokens(grid.column(position), _value) for position in positions], grid.place)
 
     def write(self, content: Content) -> None:
         old = self._grid() if content.update and is_filled(self.label) else None
@@ -54,7 +55,8 @@ class TabFile(NamedTuple):
 
 def _rows(text: Text, start: int, width: int, is_plain: bool = False) -> Iterator[tuple[int, list[str]]]:
     for number, line in enumerate(text.lines[start:], start):
-        tokens = line.split() if is_plain or not _NEEDS_CARE.search(line) else _tokens(text, number, width)
+        needs_care = not is_plain and _NEEDS_CARE.search(line)
+        tokens = _tokens(text, number, width) if needs_care else line.split()
         if tokens and len(tokens) != width and line.count("\t") == width - 1:
             tokens = _tabbed(line)
         if tokens:
@@ -65,7 +67,7 @@ def _tokens(text: Text, number: int, width: int) -> list[str]:
     tokens: list[str] = _TOKEN.findall(text.lines[number])
     # AMPL has no comments here, so a whole row may hold a name such as #12.
     if len(tokens) != width or tokens[0] == "#":
-        tokens = tokens[: next((k for k, token in enumerate(tokens) if token[0] == "#"), None)]
+        tokens = list(takewhile(lambda token: token[0] != "#", tokens))
     if any(token[0] in "'\"" and not _QUOTED.fullmatch(token) for token in tokens):
         remedy = "Close the quote at the end of the cell, and double any quote inside it."
         raise DataError("a cell of this row is not quoted properly.", text.place(number), remedy)
@@ -74,8 +76,13 @@ def _tokens(text: Text, number: int, width: int) -> list[str]:
 
 def _tabbed(line: str) -> list[str]:
     """A row as a spreadsheet or a database exports it: cells between tabs, which may be empty or hold spaces."""
-    cells = [cell.strip() for cell in line.split("\t")]
-    return [cell if _TOKEN.fullmatch(cell) else _token(cell or None) for cell in cells]
+    tokens = []
+    for cell in map(str.strip, line.split("\t")):
+        if _TOKEN.fullmatch(cell):
+            tokens.append(cell)
+        else:
+            tokens.append(_token(cell or None))
+    return tokens
 
 
 def _value(token: str) -> Cell:

@@ -23,8 +23,10 @@ class Grid:
         self._lines: list[int] = []
 
     def fill(self, rows: Iterable[tuple[int, list[str]]], remedy: str) -> None:
-        width, tokens, lines = len(self.names), self._tokens, self._lines
-        named = max((place + 1 for place, name in enumerate(self.names) if name), default=width)
+        width = len(self.names)
+        tokens = self._tokens
+        lines = self._lines
+        named = max((position + 1 for position, name in enumerate(self.names) if name), default=width)
         for line, cells in rows:
             if len(cells) != width:
                 if len(cells) < named or "".join(cells[width:]).strip():
@@ -40,11 +42,13 @@ class Grid:
 
     @property
     def place(self) -> Locator:
-        text, lines = self.text, self._lines  # it outlives the read, so it must not hold on to the tokens
+        # It outlives the read, so it must not hold on to the tokens.
+        text = self.text
+        lines = self._lines
         return lambda row, column: text.place(lines[row], 1)
 
-    def column(self, place: int) -> list[str]:
-        return self._tokens[place :: len(self.names)]
+    def column(self, position: int) -> list[str]:
+        return self._tokens[position :: len(self.names)]
 
     def rows(self) -> list[list[str]]:
         width = len(self.names)
@@ -54,20 +58,23 @@ class Grid:
 def token_rows(
     content: Content, old: Grid | None, value: Callable[[str], Cell], token: Callable[[Cell], str]
 ) -> tuple[list[str], list[list[str]]]:
-    """The header and rows to write. The columns of an old file keep their places, and its rows stay in an update."""
+    """The header and rows to write. The columns of an old file keep their positions, and its rows stay in an update."""
     if old is None:
         return list(map(token, content.wanted)), [list(map(token, row)) for row in content.rows()]
-    places, arity = content.column_places(old.names, old.header_place), len(content.key_headings)
-    added = [heading for heading, place in zip(content.wanted, places, strict=True) if place >= len(old.names)]
-    header, blank = [*old.spellings, *map(token, added)], token(None)
+    positions = content.column_positions(old.names, old.header_place)
+    arity = len(content.key_headings)
+    added = [heading for heading, position in zip(content.wanted, positions, strict=True) if position >= len(old.names)]
+    header = [*old.spellings, *map(token, added)]
+    blank = token(None)
     rows = [row + [blank] * len(added) for row in old.rows()]
-    present = [tuple(value(row[place]) for place in places[:arity]) for row in rows]
-    for number, cells in zip(content.row_places(present, old.place), content.rows(), strict=True):
+    present = [tuple(value(row[position]) for position in positions[:arity]) for row in rows]
+    for number, cells in zip(content.row_positions(present, old.place), content.rows(), strict=True):
         is_new = number == len(rows)
         if is_new:
             rows.append([blank] * len(header))
-        for column in range(0 if is_new else arity, len(places)):
-            rows[number][places[column]] = token(cells[column])
+        first = 0 if is_new else arity  # an old row keeps its keys as they are written
+        for column in range(first, len(positions)):
+            rows[number][positions[column]] = token(cells[column])
     return header, rows
 
 
@@ -82,4 +89,5 @@ def save_lines(path: str, lines: Iterable[str], may_mark: bool) -> None:
             pass  # saving reports it
     ending = "\r\n" if b"\r\n" in start else "\n"
     marked = may_mark and start.startswith((codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    save(path, "".join(line + ending for line in lines).encode("utf-8-sig" if marked else "utf-8", "replace"))
+    text = "".join(line + ending for line in lines)
+    save(path, text.encode("utf-8-sig" if marked else "utf-8", "replace"))

@@ -11,11 +11,11 @@ from atfmgen.engine.tables.books import open_book
 from atfmgen.engine.tables.cell_values import cell_value, column_values
 from atfmgen.engine.tables.conventions import ColumnRule, Conventions
 from atfmgen.engine.tables.exchange import Content, Found, Request, file_bytes, is_filled, save
-from atfmgen.engine.tables.headings import heading_text, positions
+from atfmgen.engine.tables.headings import find_columns, heading_text
 from atfmgen.engine.tables.placing import Destination, planned_change
-from atfmgen.engine.tables.regions import Fault, Region, find_region, no_region
+from atfmgen.engine.tables.regions import Region, Unusable, find_region, no_region
 from atfmgen.engine.tables.spreads import across
-from atfmgen.engine.tables.sql import Result
+from atfmgen.engine.tables.sql import Selection
 from atfmgen.errors import AtfmgenError, InputError
 
 
@@ -32,20 +32,22 @@ class WorkbookTable(NamedTuple):
         book = open_book(self.label, file_bytes(self.label))
         rules = list(map(self.conventions.column, request.wanted))
         wanted = [rule.name for rule in rules]
-        region = find_region(book, self.table, request.key_headings if self.two_dimensional else wanted)
+        sought = request.key_headings if self.two_dimensional else wanted
+        region = find_region(book, self.table, sought)
         if region is None:
             raise no_region(book, self.table)
         if self.two_dimensional:
             return self._read_spread(region, request, rules[0])
-        columns = [region.columns[place] for place in positions(region.headings(), wanted, region.header_place)]
+        positions = find_columns(region.headings(), wanted, region.header_place)
+        columns = [region.columns[position] for position in positions]
         rows = self._rows(region, columns, len(request.key_headings))
         values = [column_values(region, rows, column, rule) for column, rule in zip(columns, rules, strict=True)]
         return Found.of(values, lambda row, column: region.place(rows[row], columns[column]))
 
     def _read_spread(self, region: Region, request: Request, rule: ColumnRule) -> Found:
         """One key runs along the header, and each filled cell below it is a row of the table."""
-        spread, places = across(region.headings(), request.key_headings, len(request.headings), region.header_place)
-        key_columns = [region.columns[place] for place in places]
+        spread, positions = across(region.headings(), request.key_headings, len(request.headings), region.header_place)
+        key_columns = [region.columns[position] for position in positions]
         value_columns = [column for column in region.columns if column not in key_columns]
         rows = self._rows(region, [*key_columns, *value_columns], len(key_columns))
         cells = [(row, column) for row in rows for column in value_columns if column in region.cells[row]]
@@ -61,13 +63,13 @@ class WorkbookTable(NamedTuple):
         if self.conventions.classic:
             return every
         rows = region.rows(columns)
-        if len(every) > len(rows) and not (region.name and region.is_open):
-            following = region.cells[every[len(rows)]]
-            kinds = [type(following.get(column)) for column in columns]
-            if arity and (not rows or kinds == [type(region.cells[rows[-1]].get(column)) for column in columns]):
-                place = region.place(region.area.top + len(rows) + 1, columns[0])
-                remedy = "Delete the empty row if the rows below it belong to the table."
-                self.warn(InputError("the table ends at this empty row, as in AMPL.", place, remedy))
+        if not arity or len(every) == len(rows) or (region.name and region.is_open):
+            return rows
+        following = every[len(rows)]
+        if not rows or _kinds(region, following, columns) == _kinds(region, rows[-1], columns):
+            place = region.place(region.area.top + len(rows) + 1, columns[0])
+            remedy = "Delete the empty row if the rows below it belong to the table."
+            self.warn(InputError("the table ends at this empty row, as in AMPL.", place, remedy))
         return rows
 
     def write(self, content: Content) -> None:
@@ -82,18 +84,28 @@ class WorkbookTable(NamedTuple):
         save(self.label, changed)
 
 
-def whole_range(path: str, query: str, table: str) -> Result:
+def _kinds(region: Region, row: int, columns: Sequence[int]) -> list[type]:
+    cells = region.cells[row]
+    return [type(cells.get(column)) for column in columns]
+
+
+def whole_range(path: str, query: str, table: str) -> Selection:
     """For a query to run on. A column that it does not mention may hold errors."""
     book = open_book(path, file_bytes(path))
     region = find_region(book, table, ())
     if region is None:
         raise no_region(book, table)
-    rows, rule = region.rows(region.columns, past_gaps=True), Conventions(classic=True, mixed=False).column("")
-    names, columns = [], []
+    rows = region.rows(region.columns, past_gaps=True)
+    rule = Conventions(classic=True, mixed=False).column("")
+    names = []
+    columns = []
     for column, heading in zip(region.columns, region.headings(), strict=True):
         name = heading_text(heading).strip()
+        if not name:
+            continue
         is_mentioned = re.search(rf"(?i)\*|(?<!\w){re.escape(name)}(?!\w)", query)
-        if name and (is_mentioned or not any(isinstance(region.cells[row].get(column), Fault) for row in rows)):
-            names.append(name)
-            columns.append(column_values(region, rows, column, rule))
-    return Result(names, [None] * len(names), list(zip(*columns, strict=True)))
+        if not is_mentioned and any(isinstance(region.cells[row].get(column), Unusable) for row in rows):
+            continue
+        names.append(name)
+        columns.append(column_values(region, rows, column, rule))
+    return Selection(names, [None] * len(names), list(zip(*columns, strict=True)))

@@ -16,13 +16,13 @@ from lxml import etree
 from openpyxl.utils import quote_sheetname, range_boundaries
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_ISO8601, to_excel
 
-from atfmgen.engine.tables.regions import Area, Cells, Change, Fault, Name, Serial, Stored
+from atfmgen.engine.tables.regions import Area, Cells, Change, RangeName, Serial, Stored, Unusable
 from atfmgen.engine.tables.xlsx_archive import Archive, Element, numbered_cells
 from atfmgen.engine.tables.xlsx_editing import Editor, blank_workbook
 from atfmgen.errors import DataError, Place
 
 _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
-_NOT_COMPUTED = Fault(
+_NOT_COMPUTED = Unusable(
     "this cell has a formula but no stored result.", "Open the workbook in a spreadsheet program, and save it."
 )
 _DAMAGE = (zipfile.BadZipFile, zlib.error, SyntaxError, LookupError, ValueError, RuntimeError, EOFError, OSError)
@@ -37,7 +37,7 @@ class Xlsx:
             root = self._archive.workbook
             self.sheets = list(self._archive.sheet_parts)
             self.names = [
-                Name(name.get("name", ""), name.text or "", name.get("localSheetId") is not None)
+                RangeName(name.get("name", ""), name.text or "", name.get("localSheetId") is not None)
                 for name in root.iterfind("{*}definedNames/{*}definedName")
             ]
             self.names += self._tables()
@@ -58,7 +58,7 @@ class Xlsx:
             remedy = "Open it in a spreadsheet program, and save it as .xlsx without a password."
             raise DataError("this is not a readable .xlsx workbook.", Place(self.path), remedy) from None
 
-    def _tables(self) -> Iterator[Name]:
+    def _tables(self) -> Iterator[RangeName]:
         for sheet, sheet_part in self._archive.sheet_parts.items():
             if not sheet_part:
                 continue
@@ -66,7 +66,9 @@ class Xlsx:
                 table = self._archive.parsed(part)
                 left, top, right, bottom = (bound or 1 for bound in range_boundaries(table.get("ref", "")))
                 area = Area(sheet, top, left, bottom - int(table.get("totalsRowCount", "0")), right)
-                yield Name(table.get("displayName", ""), f"{quote_sheetname(sheet)}!{area.corners()}", table_part=part)
+                yield RangeName(
+                    table.get("displayName", ""), f"{quote_sheetname(sheet)}!{area.corners()}", table_part=part
+                )
 
     @cached_property
     def _strings(self) -> list[str]:
@@ -84,9 +86,11 @@ class Xlsx:
 
     def _read(self, part: str) -> Cells:
         cells: Cells = {}
-        formulas, number = list[tuple[int, int]](), 0
+        formulas: list[tuple[int, int]] = []
+        number = 0
         for _, row in etree.iterparse(self._archive.zip.open(part), tag="{*}row", resolve_entities=False):
-            number, values = int(row.get("r") or number + 1), {}
+            number = int(row.get("r") or number + 1)
+            values = {}
             for column, cell in numbered_cells(row):
                 value, has_formula = self._value(cell)
                 if value != "":
@@ -102,7 +106,9 @@ class Xlsx:
         return cells
 
     def _value(self, cell: Element) -> tuple[Stored, bool]:
-        kind, text, has_formula = cell.get("t"), None, False
+        kind = cell.get("t")
+        text = None
+        has_formula = False
         for child in cell:
             tag = str(child.tag)
             if tag.endswith("}v"):
@@ -114,11 +120,13 @@ class Xlsx:
         if kind == "str" and text is not None:
             return _unescaped(text), has_formula
         if not text:
-            return _NOT_COMPUTED if has_formula else "", has_formula
+            if has_formula:
+                return _NOT_COMPUTED, True
+            return "", False
         if kind == "s":
             return self._strings[int(text)], has_formula
         if kind == "e":
-            return Fault(f"this cell holds the error {text}.", "Correct it in the workbook."), has_formula
+            return Unusable(f"this cell holds the error {text}.", "Correct it in the workbook."), has_formula
         if kind == "d":
             return Serial(to_excel(from_ISO8601(text), self.epoch)), has_formula
         if cell.get("s") in self._archive.date_styles:
@@ -132,7 +140,8 @@ class Xlsx:
 
 def _text(item: Element) -> str:
     """Plain, or in runs of different fonts."""
-    return _unescaped("".join(part.text or "" for path in ("{*}t", "{*}r/{*}t") for part in item.iterfind(path)))
+    runs = [*item.iterfind("{*}t"), *item.iterfind("{*}r/{*}t")]
+    return _unescaped("".join([run.text or "" for run in runs]))
 
 
 def _unescaped(text: str) -> str:

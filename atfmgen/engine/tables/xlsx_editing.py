@@ -21,7 +21,7 @@ from openpyxl.worksheet.cell_range import CellRange
 
 from atfmgen.engine.tables.exchange import Cell
 from atfmgen.engine.tables.headings import heading_text
-from atfmgen.engine.tables.regions import Area, Cells, Change, Name, Serial
+from atfmgen.engine.tables.regions import Area, Cells, Change, RangeName, Serial
 from atfmgen.engine.tables.xlsx_archive import Archive, Element, link_id, links_part, numbered_cells
 from atfmgen.errors import DataError, Place
 from atfmgen.text.literals import number_text
@@ -34,7 +34,8 @@ _NEEDS_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x
 
 
 def blank_workbook(sheet: str) -> bytes:
-    workbook, file = Workbook(), io.BytesIO()
+    workbook = Workbook()
+    file = io.BytesIO()
     workbook.worksheets[0].title = sheet
     workbook.save(file)
     return file.getvalue()
@@ -51,7 +52,9 @@ class Editor:
         self._date_style = min(archive.date_styles, default="")
 
     def applied(self, change: Change) -> bytes:
-        part = self._archive.sheet_parts.get(change.area.sheet) or self._add_sheet(change.area.sheet)
+        part = self._archive.sheet_parts.get(change.area.sheet)
+        if not part:
+            part = self._add_sheet(change.area.sheet)
         self._set_cells(self._root(part), change)
         if change.name and change.name.table_part:
             self._resize_table(self._root(change.name.table_part), change)
@@ -76,13 +79,14 @@ class Editor:
         return self._edited[part]
 
     def _add_sheet(self, title: str) -> str:
-        main, taken = self._archive.main, {name.lower() for name in self._archive.zip.namelist()}
-        workbook, links = self._root(main), self._root(links_part(main))
-        sheets, folder = _child(workbook, "sheets"), posixpath.dirname(main)
-        targets = (f"worksheets/sheet{number}.xml" for number in itertools.count(1))
-        target = next(one for one in targets if posixpath.join(folder, one).lower() not in taken)
+        main = self._archive.main
+        workbook = self._root(main)
+        links = self._root(links_part(main))
+        sheets = _child(workbook, "sheets")
+        folder = posixpath.dirname(main)
+        target = self._unused_sheet_file(folder)
         part = posixpath.join(folder, target)
-        link = next(f"rId{k}" for k in itertools.count(1) if all(one.get("Id") != f"rId{k}" for one in links))
+        link = _unused_link_id(links)
         link_attribute = next(name for name, value in sheets[0].items() if value == link_id(sheets[0]) and "}" in name)
         number = 1 + max(int(sheet.get("sheetId", "0")) for sheet in sheets)
         _add(sheets, "sheet", {"name": title, "sheetId": str(number), str(link_attribute): link})
@@ -93,8 +97,17 @@ class Editor:
         _add(self._edited[part], "sheetData")
         return part
 
+    def _unused_sheet_file(self, folder: str) -> str:
+        """Its path from the folder."""
+        taken = {name.lower() for name in self._archive.zip.namelist()}
+        number = 1
+        while posixpath.join(folder, f"worksheets/sheet{number}.xml").lower() in taken:
+            number += 1
+        return f"worksheets/sheet{number}.xml"
+
     def _set_cells(self, sheet: Element, change: Change) -> None:
-        data, number = _child(sheet, "sheetData"), 0
+        data = _child(sheet, "sheetData")
+        number = 0
         rows: dict[int, Element] = {}
         for row in data.iterchildren("{*}row"):
             number = int(row.get("r") or number + 1)
@@ -129,7 +142,8 @@ class Editor:
                 continue
             self._drop_calculation_chain()
             if formula.get("t") == "shared" and formula.text:
-                translator, group = Translator("=" + formula.text, address), formula.get("si")
+                translator = Translator("=" + formula.text, address)
+                group = formula.get("si")
                 for other, destination in formulas:
                     if other.get("t") == "shared" and other.get("si") == group:
                         other.attrib.clear()
@@ -139,7 +153,9 @@ class Editor:
                 raise DataError("the table would overwrite part of this array formula.", place, "Move one of the two.")
 
     def _drop_calculation_chain(self) -> None:
-        for part in () if self._dropped else self._archive.related(self._archive.main, "calcChain"):
+        if self._dropped:
+            return
+        for part in self._archive.related(self._archive.main, "calcChain"):
             self._dropped.add(part)
             for root in (self._root(_CONTENT_TYPES), self._root(links_part(self._archive.main))):
                 for entry in list(root):
@@ -158,31 +174,37 @@ class Editor:
         elif value is not None:  # always as text, never as a formula; a sheet has no number for Infinity
             cell.set("t", "inlineStr")
             text = value if isinstance(value, str) else number_text(value)
-            _add(_add(cell, "is"), "t", _KEEP_SPACES).text = _escaped(text)
+            string = _add(cell, "is")
+            _add(string, "t", _KEEP_SPACES).text = _escaped(text)
 
     def _style_for_dates(self) -> str:
         if not self._date_style:
-            styles = _child(self._root(self._archive.related(self._archive.main, "styles")[0]), "cellXfs")
+            part = self._archive.related(self._archive.main, "styles")[0]
+            styles = _child(self._root(part), "cellXfs")
             _add(styles, "xf", {"numFmtId": _DATE_AND_TIME, "applyNumberFormat": "1"})
             styles.set("count", str(len(styles)))
             self._date_style = str(len(styles) - 1)
         return self._date_style
 
-    def _define(self, name: Name, area: Area) -> None:
+    def _define(self, name: RangeName, area: Area) -> None:
         workbook = self._root(self._archive.main)
         for defined in workbook.iterfind("{*}definedNames/{*}definedName"):
             if (defined.get("name"), defined.text) == (name.text, name.reference):
                 defined.text = area.reference
                 return
         if workbook.find("{*}definedNames") is None:
-            before = workbook.iterchildren("{*}sheets", "{*}functionGroups", "{*}externalReferences")
-            list(before)[-1].addnext(_add(workbook, "definedNames"))
-        _add(_child(workbook, "definedNames"), "definedName", {"name": name.text}).text = area.reference
+            earlier = list(workbook.iterchildren("{*}sheets", "{*}functionGroups", "{*}externalReferences"))
+            earlier[-1].addnext(_add(workbook, "definedNames"))
+        defined = _add(_child(workbook, "definedNames"), "definedName", {"name": name.text})
+        defined.text = area.reference
 
     def _resize_table(self, table: Element, change: Change) -> None:
         """One of Excel's own tables has at least one row, and a row of totals stays where it is."""
-        area, totals = change.area, int(table.get("totalsRowCount", "0"))
-        bottom = CellRange(table.get("ref", "")).max_row - totals if totals else max(area.bottom, area.top + 1)
+        area = change.area
+        totals = int(table.get("totalsRowCount", "0"))
+        bottom = max(area.bottom, area.top + 1)
+        if totals:
+            bottom = CellRange(table.get("ref", "")).max_row - totals
         table.set("ref", area._replace(bottom=bottom + totals).corners())
         for element in table.findall("{*}autoFilter"):
             element.set("ref", area._replace(bottom=bottom).corners())
@@ -197,16 +219,27 @@ class Editor:
         columns.set("count", str(len(columns)))
 
 
+def _unused_link_id(links: Element) -> str:
+    taken = {link.get("Id") for link in links}
+    number = 1
+    while f"rId{number}" in taken:
+        number += 1
+    return f"rId{number}"
+
+
 def _escaped(text: str) -> str:
     return _NEEDS_ESCAPE.sub(lambda found: f"_x{ord(found[0]):04X}_", text)
 
 
 def _address(formula: Element) -> str:
     cell = formula.getparent()
-    row = cell.getparent() if cell is not None else None
-    assert cell is not None and row is not None
-    column = 0 if cell.get("r") else next(number for number, other in numbered_cells(row) if other is cell)
-    return cell.get("r") or f"{get_column_letter(column)}{row.get('r')}"
+    assert cell is not None
+    if address := cell.get("r"):
+        return address
+    row = cell.getparent()
+    assert row is not None
+    columns = {other: number for number, other in numbered_cells(row)}
+    return f"{get_column_letter(columns[cell])}{row.get('r')}"
 
 
 def _child(parent: Element, name: str) -> Element:

@@ -26,9 +26,15 @@ _OTHER_WORKBOOKS = (".xlsb", ".ods")
 
 
 def odbc_handler(strings: Strings) -> Handler:
-    use, classic = strings.use, strings.handler != "eodbc"
-    query, conventions = strings.query(), _conventions(strings) if classic else Conventions()
-    mode = strings.choice("write", ["drop", "delete", "append"]) or ("drop" if classic else "delete")
+    use = strings.use
+    query = strings.query()
+    if strings.handler == "eodbc":
+        conventions = Conventions()
+        usual_mode = "delete"
+    else:
+        conventions = _conventions(strings)
+        usual_mode = "drop"
+    mode = strings.choice("write", ["drop", "delete", "append"]) or usual_mode
     autocommit = strings.choice("autocommit", ["true", "false"]) == "true"
     source = strings.take(bool)
     if not source:
@@ -37,8 +43,10 @@ def odbc_handler(strings: Strings) -> Handler:
     connection, attributes = _connection(source, use.located)
     file = attributes.get("dbq", "") if connection else source
     if "text driver" in attributes.get("driver", "").lower():
-        file = os.path.join(file, table if extension(table) in _TEXT_FILES else f"{table}.csv")
-    path, kind = use.located(file) if file else "", extension(file)
+        name = table if extension(table) in _TEXT_FILES else f"{table}.csv"
+        file = os.path.join(file, name)
+    path = use.located(file) if file else ""
+    kind = extension(file)
     if kind in WORKBOOKS:
         from atfmgen.engine.tables.workbooks import WorkbookTable, whole_range
 
@@ -56,10 +64,19 @@ def odbc_handler(strings: Strings) -> Handler:
             remedy = "Save the data as .xlsx, or give a connection string for an installed ODBC driver."
             raise Unsupported(f'this use of a {kind} file through ODBC is not supported: "{file}".', remedy=remedy)
         connection = f"DRIVER={{{driver_for(kind)}}};DBQ={_braced(os.path.abspath(path))}"
-    # Messages name the database by these alone, so that they never show a password.
-    label = next(filter(None, map(attributes.get, ("database", "dbq", "dsn", "driver"))), file or "ODBC")
-    connect = partial(odbc, label, connection or f"DSN={_braced(source)}", autocommit)
+    if not connection:
+        connection = f"DSN={_braced(source)}"
+    label = _label(attributes, file)
+    connect = partial(odbc, label, connection, autocommit)
     return DatabaseTable(label, connect, table, query, conventions, mode)
+
+
+def _label(attributes: dict[str, str], file: str) -> str:
+    """Messages name the database by these alone, so that they never show a password."""
+    for key in ("database", "dbq", "dsn", "driver"):
+        if attributes.get(key):
+            return attributes[key]
+    return file or "ODBC"
 
 
 def _conventions(strings: Strings) -> Conventions:
@@ -72,20 +89,33 @@ def _conventions(strings: Strings) -> Conventions:
 def _connection(source: str, located: Callable[[str], str]) -> tuple[str, dict[str, str]]:
     """The connection string and its attributes; nothing for the name of a file or a data source."""
     attributes = _attributes(source)
-    described = attributes.get("filedsn") or (source if extension(source) == ".dsn" else "")
-    if described:
-        settings = (line.partition("=") for line in read_text(located(described)).splitlines())
-        listed = [f"{key.strip()}={_braced(value.strip())}" for key, sign, value in settings if sign and key[0] != ";"]
-        others = [f"{key}={_braced(value)}" for key, value in attributes.items() if key != "filedsn"]
-        source = ";".join([*others, *listed])
-        attributes = _attributes(source)
-    is_connection = described or not attributes.keys().isdisjoint(("driver", "dsn", "dbq"))
-    return (source, attributes) if is_connection or ";" in source else ("", {})
+    dsn_file = attributes.get("filedsn")
+    if not dsn_file and extension(source) == ".dsn":
+        dsn_file = source
+    if dsn_file:
+        own = [f"{key}={_braced(value)}" for key, value in attributes.items() if key != "filedsn"]
+        connection = ";".join([*own, *_listed_attributes(located(dsn_file))])
+        return connection, _attributes(connection)
+    if ";" in source or not attributes.keys().isdisjoint(("driver", "dsn", "dbq")):
+        return source, attributes
+    return "", {}
+
+
+def _listed_attributes(path: str) -> list[str]:
+    """Those of a .dsn file, each as a connection string writes it."""
+    listed = []
+    for line in read_text(path).splitlines():
+        key, sign, value = line.partition("=")
+        if sign and key[0] != ";":
+            listed.append(f"{key.strip()}={_braced(value.strip())}")
+    return listed
 
 
 def _attributes(connection: str) -> dict[str, str]:
-    found = reversed(_ATTRIBUTE.findall(connection))  # the first mention counts
-    return {key.lower(): braced.replace("}}", "}") or bare.strip() for key, braced, bare in found}
+    attributes = {}
+    for key, braced, bare in reversed(_ATTRIBUTE.findall(connection)):  # the first mention counts
+        attributes[key.lower()] = braced.replace("}}", "}") if braced else bare.strip()
+    return attributes
 
 
 def _braced(value: str) -> str:
