@@ -42,14 +42,17 @@ class Answer(NamedTuple):
 
 def within(value: float | None, least: float, most: float) -> float | None:
     """A setting, moved into the range that a solver takes."""
-    return None if value is None else min(max(value, least), most)
+    if value is None:
+        return None
+    return min(max(value, least), most)
 
 
 class Targets:
     """Notices when branch and bound has found an objective, or proved a bound, that is good enough."""
 
     def __init__(self, settings: Settings, maximize: bool) -> None:
-        self._objective, self._bound = settings.objective_stop, settings.bound_stop
+        self._objective = settings.objective_stop
+        self._bound = settings.bound_stop
         self._sign = -1.0 if maximize else 1.0
         self.reached = False
 

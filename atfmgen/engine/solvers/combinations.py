@@ -8,7 +8,7 @@ from atfmgen.engine.solvers.settings import Settings
 
 def require_possible(settings: Settings, problem: LinearProblem, ranked: bool, rewritten: bool) -> None:
     """`ranked` says that several objectives are optimised, and `rewritten` that special forms added columns."""
-    relaxing = "feasrelax" if settings.relaxation else "feasopt" if settings.repair else ""
+    relaxing = _relaxing_keyword(settings)
     if not (ranked or relaxing or settings.count_solutions):
         return
     if settings.relaxation in (2, 5) or (settings.repair and settings.repair_measure == 3):
@@ -17,8 +17,10 @@ def require_possible(settings: Settings, problem: LinearProblem, ranked: bool, r
     if rewritten and (relaxing or settings.count_solutions):
         reason = "this problem has piecewise-linear terms, logic, ordered sets or variables in a union"
         raise _refusal(relaxing or "sol:count", reason, "Write those as linear constraints.")
-    if ranked or relaxing:
-        _require_alone("obj:multi" if ranked else relaxing, settings, relaxing if ranked else "")
+    if ranked:
+        _require_alone("obj:multi", settings, second_mode=relaxing)
+    elif relaxing:
+        _require_alone(relaxing, settings, second_mode="")
     elif settings.pool_mode != 2:
         reason = "it counts what the solver happened to meet"
         raise _refusal(f"sol:count with sol:poolmode={settings.pool_mode}", reason, "Use sol:poolmode=2.")
@@ -26,20 +28,31 @@ def require_possible(settings: Settings, problem: LinearProblem, ranked: bool, r
         raise _refusal("sol:count", "an integer variable has more than two values", "Remove the option.")
 
 
+def _relaxing_keyword(settings: Settings) -> str:
+    if settings.relaxation:
+        return "feasrelax"
+    if settings.repair:
+        return "feasopt"
+    return ""
+
+
 def _require_alone(mode: str, settings: Settings, second_mode: str) -> None:
-    targets = {
-        "cutoff": (settings.cutoff, settings.upper_cutoff, settings.lower_cutoff),
-        "bestobjstop": (settings.objective_stop, settings.upper_stop, settings.lower_stop),
-        "bestbndstop": (settings.bound_stop,),
-    }
     others = {
-        name: any(value is not None and abs(value) < 1e20 for value in values) for name, values in targets.items()
+        "cutoff": _any_finite(settings.cutoff, settings.upper_cutoff, settings.lower_cutoff),
+        "bestobjstop": _any_finite(settings.objective_stop, settings.upper_stop, settings.lower_stop),
+        "bestbndstop": _any_finite(settings.bound_stop),
+        second_mode: bool(second_mode),
+        "sol:count": bool(settings.count_solutions),
+        "sensitivity": bool(settings.sensitivity),
+        "mip:basis": bool(settings.fixed_duals),
     }
-    others |= {second_mode: bool(second_mode), "sol:count": bool(settings.count_solutions)}
-    others |= {"sensitivity": bool(settings.sensitivity), "mip:basis": bool(settings.fixed_duals)}
     for name, given in others.items():
         if given:
             raise _refusal(f"{name} together with {mode}", "there is no single objective", "Remove one of the two.")
+
+
+def _any_finite(*values: float | None) -> bool:
+    return any(value is not None and abs(value) < 1e20 for value in values)
 
 
 def _refusal(what: str, reason: str, remedy: str) -> SolverOptionError:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from atfmgen.engine.solvers import backend, rays
+from atfmgen.engine.solvers import backend, side_problems
 from atfmgen.engine.solvers.interface import Flags, Floats, LinearProblem, Returned
 from atfmgen.engine.solvers.rows import Integers, entries_of, limits
 from atfmgen.engine.solvers.search import Search
@@ -45,7 +45,7 @@ def find_conflict(search: Search, problem: LinearProblem, candidates: Candidates
     kept[0, width:] |= candidates.logical
     kept &= candidates.force >= 0
     settled = candidates.given | (candidates.force > 0)
-    problem = rays.feasibility_problem(problem)._replace(guess=None, basis=None)
+    problem = side_problems.feasibility_problem(problem)._replace(guess=None, basis=None)
     sieve = _Sieve(search, problem, kept, settled, candidates.rewriter)
     positions = np.arange(kept.shape[1])
     if candidates.rewriter is None:
@@ -55,17 +55,21 @@ def find_conflict(search: Search, problem: LinearProblem, candidates: Candidates
         empty = Returned("iis", np.zeros(width), np.zeros(len(problem.row_lower)), table=TABLE)
         return empty, "No iis was found among the constraints and bounds that may be in one."
     sieve.sift()
-    kept, unsure = np.zeros_like(kept), np.zeros_like(kept)
-    kept[:, positions], unsure[:, positions] = sieve.kept, sieve.unsure
+    kept = np.zeros_like(kept)
+    unsure = np.zeros_like(kept)
+    kept[:, positions] = sieve.kept
+    unsure[:, positions] = sieve.unsure
     kept[:, :width] |= (candidates.force[:, :width] > 0) & np.isfinite(limits(problem)[:, :width])
     return _reported(problem, kept & ~candidates.given, unsure.any(axis=0), sided)
 
 
 def _reported(problem: LinearProblem, kept: Flags, unsure: Flags, sided: bool) -> tuple[Returned, str]:
-    width, (lower, upper) = len(problem.cost), limits(problem)
+    width = len(problem.cost)
+    lower, upper = limits(problem)
     codes = np.select([kept[0] & kept[1], kept[0], kept[1]], [_FIX, _LOW, _UPP], _NON)
     ranged = np.isfinite(lower) & np.isfinite(upper) & (lower != upper) & sided
-    codes[width:][(codes != _NON)[width:] & ~ranged[width:]] = _MEM
+    is_row = np.arange(len(codes)) >= width
+    codes[is_row & ~ranged & (codes != _NON)] = _MEM
     doubtful = np.select([codes == _LOW, codes == _UPP], [_PLOW, _PUPP], _PMEM)
     codes = np.where(unsure & (codes != _NON), doubtful, codes).astype(np.float64)
     columns, rows = codes[:width], codes[width:]
@@ -79,15 +83,19 @@ class _Sieve:
     def __init__(
         self, search: Search, problem: LinearProblem, kept: Flags, settled: Flags, rewriter: Rewriter | None
     ) -> None:
-        self._search, self._problem, self._settled, self._rewriter = search, problem, settled, rewriter
-        self.kept, self.unsure = kept, np.zeros_like(kept)
+        self._search = search
+        self._problem = problem
+        self._settled = settled
+        self._rewriter = rewriter
+        self.kept = kept
+        self.unsure = np.zeros_like(kept)
         self._node_limit = search.settings.node_limit
         self._stopped = False
 
     def drop_rows_outside_proof(self) -> None:
         """If even the linear relaxation is infeasible, one solve names rows enough."""
         width = len(self._problem.cost)
-        duals = self._search.aside(rays.violation_problem(self._current())).duals
+        duals = self._search.aside(side_problems.violation_problem(self._current())).duals
         if duals is None or not duals.any():
             return
         before = self.kept.copy()
@@ -97,7 +105,8 @@ class _Sieve:
 
     def narrow(self) -> Integers:
         """Forget the rows that are gone and the columns that do not matter. Return the old positions of the rest."""
-        old, width = self._problem, len(self._problem.cost)
+        old = self._problem
+        width = len(self._problem.cost)
         rows = np.flatnonzero(self.kept[:, width:].any(axis=0))
         entries, starts = entries_of(old, rows)
         used = np.where(old.integer, np.ceil(old.lower) > old.upper, old.lower > old.upper)
@@ -115,7 +124,9 @@ class _Sieve:
             row_upper=old.row_upper[rows],
         )
         positions = np.concatenate([columns, width + rows])
-        self.kept, self.unsure, self._settled = (part[:, positions] for part in (self.kept, self.unsure, self._settled))
+        self.kept = self.kept[:, positions]
+        self.unsure = self.unsure[:, positions]
+        self._settled = self._settled[:, positions]
         return positions
 
     def sift(self) -> None:
@@ -128,7 +139,9 @@ class _Sieve:
 
     def _sift(self, among: Flags, nodes: int | None, by_side: bool) -> None:
         among = among & ~self._settled
-        unit = np.arange(among.size).reshape(-1, 2).T // (1 if by_side else 2)
+        unit = np.arange(among.size).reshape(-1, 2).T  # limits with one number are taken away together
+        if not by_side:
+            unit //= 2
         pending = [np.unique(unit[among])]
         while pending:
             group = pending.pop()
@@ -149,15 +162,18 @@ class _Sieve:
         """Of the limits that are kept. None if that cannot be decided."""
         problem: LinearProblem | None = self._current()
         if problem is not None and self._rewriter:
-            problem = self._rewriter(problem, np.logical_or(*self.kept[:, len(problem.cost) :]))
+            has_lower, has_upper = self.kept[:, len(problem.cost) :]
+            problem = self._rewriter(problem, has_lower | has_upper)
         if problem is None or self._stopped:
             return None
         settings = self._search.side_settings()._replace(node_limit=nodes)
-        answer = self._search.solve(rays.feasibility_problem(problem), settings, _SLOT)
+        answer = self._search.solve(side_problems.feasibility_problem(problem), settings, _SLOT)
         if answer.code in (backend.INFEASIBLE, backend.INFEASIBLE_OR_UNBOUNDED):
             return True
         self._stopped = answer.code in (backend.INTERRUPTED, backend.TIME_LIMIT)
-        return None if answer.values is None else False
+        if answer.values is None:
+            return None
+        return False
 
     def _current(self) -> LinearProblem:
         width = len(self._problem.cost)

@@ -40,7 +40,7 @@ class _Watch(cplex.callbacks.MIPInfoCallback):  # type: ignore[misc]
             self.abort()
 
 
-class Solver(Backend):
+class Cplex(Backend):
     title = f"CPLEX {cplex.__version__}"
 
     def __init__(self, log: Callable[[str], None]) -> None:
@@ -71,7 +71,9 @@ class Solver(Backend):
             return Answer(backend.FAILURE, detail=str(error).strip())
 
     def _configure(self, model: Any, settings: Settings) -> None:
-        stream = SimpleNamespace(write=lambda text: self.log(text), flush=lambda: None) if settings.verbose else None
+        stream = None
+        if settings.verbose:
+            stream = SimpleNamespace(write=lambda text: self.log(text), flush=lambda: None)
         for attach in (model.set_log_stream, model.set_results_stream, model.set_warning_stream):
             attach(stream)
         model.set_error_stream(None)
@@ -110,7 +112,9 @@ def _load(model: Any, problem: LinearProblem) -> None:
     model.objective.set_offset(problem.offset)
     lower, upper = problem.row_lower, problem.row_upper
     senses = np.select([lower == upper, np.isinf(lower), np.isinf(upper)], ["E", "L", "G"], "R")
-    starts, indices, coefficients = problem.row_start.tolist(), problem.column.tolist(), problem.coefficient.tolist()
+    starts = problem.row_start.tolist()
+    indices = problem.column.tolist()
+    coefficients = problem.coefficient.tolist()
     model.linear_constraints.add(
         lin_expr=[[indices[a:b], coefficients[a:b]] for a, b in pairwise(starts)],
         senses="".join(senses),
@@ -122,7 +126,8 @@ def _load(model: Any, problem: LinearProblem) -> None:
             [list(range(len(problem.guess))), problem.guess.tolist()], model.MIP_starts.effort_level.auto
         )
     if problem.basis is not None:
-        status, count = model.start.status, len(problem.cost)
+        status = model.start.status
+        count = len(problem.cost)
         at_upper = problem.basis.at_upper & np.concatenate([np.ones(count, bool), senses == "R"])
         statuses = np.select([problem.basis.basic, at_upper], [status.basic, status.at_upper_bound], 0).tolist()
         model.start.set_start(statuses[:count], statuses[count:], [], [], [], [])
@@ -140,7 +145,9 @@ def _answer(solution: Any, problem: LinearProblem) -> Answer:
             bound=solution.MIP.get_best_objective(), nodes=solution.progress.get_num_nodes_processed()
         )
     if code == backend.OPTIMAL:
-        duals = np.array(solution.get_dual_values() if len(problem.row_lower) else [])
+        duals = np.zeros(0)
+        if len(problem.row_lower):
+            duals = np.array(solution.get_dual_values())
         reduced_costs = np.array(solution.get_reduced_costs())
         return answer._replace(duals=duals, reduced_costs=reduced_costs, basic=_basic(solution))
     return answer

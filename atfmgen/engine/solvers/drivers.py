@@ -21,11 +21,16 @@ class Driver(NamedTuple):
 
     def option_texts(self, options: Mapping[str, str]) -> tuple[tuple[str, str], ...]:
         """The names and texts of the options that this driver reads, in its order."""
-        own, common = f"{self.program}_options", f"{self.family}_options"
+        own = f"{self.program}_options"
+        common = f"{self.family}_options"
         if self.classic:
-            names = [common] if own == common else [common, own]
+            names = [common]
+            if own != common:
+                names.append(own)
+        elif options.get(own):
+            names = ["mp_options", own]
         else:
-            names = ["mp_options", own if options.get(own) else common]
+            names = ["mp_options", common]
         return tuple([(name, options[name]) for name in names if options.get(name)])
 
 
@@ -33,7 +38,8 @@ def chosen_driver(options: Mapping[str, str]) -> Driver:
     driver = _driver(options.get("solver", ""))
     if driver.program == "kestrel":  # it hands the problem to a solver elsewhere, with that solver's options
         remote = re.search(r"\bsolver[\s=]+(\w+)", options.get("kestrel_options", ""))
-        return _driver(remote[1].lower()) if remote else driver
+        if remote:
+            return _driver(remote[1].lower())
     return driver
 
 
@@ -41,6 +47,14 @@ def chosen_driver(options: Mapping[str, str]) -> Driver:
 def _driver(solver: str) -> Driver:
     program = program_name(solver)
     folded = program.lower()
-    family = next((name for name in (*LISTED, *_OTHERS) if name in folded), program)
+    family = _family(program)
     modern = family in LISTED or folded in ("mp2nl", "baronmp", "ilogcp")
-    return Driver(program, family, not modern or "cplexamp" in folded or folded.endswith("asl"))
+    classic = not modern or "cplexamp" in folded or folded.endswith("asl")
+    return Driver(program, family, classic)
+
+
+def _family(program: str) -> str:
+    for name in (*LISTED, *_OTHERS):
+        if name in program.lower():
+            return name
+    return program

@@ -44,11 +44,11 @@ def repaired(search: Search, problem: LinearProblem, penalties: Penalties, infea
     answer = combined(infeasible, answer)
     if answer.code != backend.OPTIMAL:
         return answer
-    return answer._replace(
-        code=_REPAIRED_COUNT if counted else _REPAIRED_SUM,
-        words=f"optimal relaxed {'infeasibility count' if counted else 'sum'} in feasopt",
-        notes=(f"feasopt violation {violation:.10g}",),
-    )
+    notes = (f"feasopt violation {violation:.10g}",)
+    if counted:
+        words = "optimal relaxed infeasibility count in feasopt"
+        return answer._replace(code=_REPAIRED_COUNT, words=words, notes=notes)
+    return answer._replace(code=_REPAIRED_SUM, words="optimal relaxed sum in feasopt", notes=notes)
 
 
 def _least_violating(
@@ -75,8 +75,11 @@ def _violation(problem: LinearProblem, penalties: Penalties, values: Floats, cou
     beyond = np.maximum(problem.row_lower - level, level - problem.row_upper)
     amounts = np.concatenate([problem.lower - values, values - problem.upper, beyond])
     prices = np.concatenate(penalties)
-    violated = (amounts > (_VIOLATED if counted else 0.0)) & np.isfinite(prices)
-    return float(prices[violated].sum() if counted else prices[violated] @ amounts[violated])
+    priced = np.isfinite(prices)
+    if counted:
+        return float(prices[priced & (amounts > _VIOLATED)].sum())
+    violated = priced & (amounts > 0.0)
+    return float(prices[violated] @ amounts[violated])
 
 
 def _elastic(problem: LinearProblem, penalties: Penalties) -> LinearProblem:

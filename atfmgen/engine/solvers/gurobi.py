@@ -31,7 +31,7 @@ _CODES = {
 }
 
 
-class Solver(Backend):
+class Gurobi(Backend):
     title = "Gurobi " + ".".join(map(str, gurobipy.gurobi.version()))
     _environment: Any = None
 
@@ -66,7 +66,8 @@ class Solver(Backend):
         equal = lower == upper
         # A range becomes two rows, whose dual values add up.
         sides = [np.flatnonzero(rows) for rows in (equal, ~equal & np.isfinite(lower), ~equal & np.isfinite(upper))]
-        origins, senses = np.concatenate(sides), np.repeat(["=", ">", "<"], [len(rows) for rows in sides])
+        origins = np.concatenate(sides)
+        senses = np.repeat(["=", ">", "<"], [len(rows) for rows in sides])
         if len(origins):
             model.addMConstr(matrix[origins], columns, senses, np.where(senses == "<", upper[origins], lower[origins]))
         if integer and problem.guess is not None:
@@ -77,7 +78,8 @@ class Solver(Backend):
         code = _CODES.get(model.Status, backend.FAILURE)
         if code == backend.FAILURE:
             return Answer(code, detail=f"Gurobi ends with status {model.Status}")
-        answer = Answer(code, np.array(model.getAttr("X")) if model.SolCount else None, iterations=int(model.IterCount))
+        values = np.array(model.getAttr("X")) if model.SolCount else None
+        answer = Answer(code, values, iterations=int(model.IterCount))
         if integer:
             return answer._replace(bound=getattr(model, "ObjBound", None), nodes=int(model.NodeCount))
         if code == backend.OPTIMAL:
@@ -88,6 +90,11 @@ class Solver(Backend):
 
 
 def _configure(model: Any, settings: Settings, integer: bool) -> None:
+    method = crossover = None
+    if settings.interior:
+        method = 2
+        if not settings.ends_at_basis and not integer:
+            crossover = 0
     parameters = {
         "LogToConsole": 0,
         "TimeLimit": settings.time_limit,
@@ -102,8 +109,8 @@ def _configure(model: Any, settings: Settings, integer: bool) -> None:
         "FeasibilityTol": within(settings.feasibility_tolerance, 1e-9, 1e-2),
         "IntFeasTol": within(settings.integrality_tolerance, 1e-9, 1e-1),
         "OptimalityTol": within(settings.optimality_tolerance, 1e-9, 1e-2),
-        "Method": 2 if settings.interior else None,
-        "Crossover": 0 if settings.interior and not settings.ends_at_basis and not integer else None,
+        "Method": method,
+        "Crossover": crossover,
         "Seed": settings.seed,
         "OutputFlag": min(settings.verbose, 1),
     }
@@ -125,7 +132,8 @@ def _start_from(model: Any, basis: Basis, problem: LinearProblem, origins: Integ
 
 def _basic(model: Any, origins: Integers, height: int) -> Flags | None:
     try:
-        columns, rows = (np.array(model.getAttr(name)) == GRB.BASIC for name in ("VBasis", "CBasis"))
+        columns = np.array(model.getAttr("VBasis")) == GRB.BASIC
+        rows = np.array(model.getAttr("CBasis")) == GRB.BASIC
     except gurobipy.GurobiError:  # the barrier method can end without a basis
         return None
     return np.concatenate([columns, np.bincount(origins, ~rows, height) == 0])

@@ -12,7 +12,7 @@ import numpy as np
 
 from atfmgen.engine.solvers import backend
 from atfmgen.engine.solvers.backend import Answer, Backend, Targets
-from atfmgen.engine.solvers.highs_model import Model
+from atfmgen.engine.solvers.highs_loaded import LoadedProblem
 from atfmgen.engine.solvers.interface import LinearProblem
 from atfmgen.engine.solvers.settings import Settings
 from atfmgen.engine.solvers.substitution import Substitution
@@ -20,7 +20,8 @@ from atfmgen.engine.solvers.substitution import Substitution
 _LIVE_SLOTS = 8
 _TINY_NONZEROS = 2000
 _LONG_ROW = 10_000
-_STALL_SECONDS, _STALL_NONZEROS = 1.0, 50_000  # for 100 simplex iterations; a larger problem gets longer
+_STALL_SECONDS = 1.0  # for 100 simplex iterations
+_STALL_NONZEROS = 50_000  # a larger problem gets longer
 _INTEGRAL = 1e-9
 _ANY_WEIGHTS, _DEVEX = -1, 1
 _Callback = highspy.cb.HighsCallbackType
@@ -30,20 +31,24 @@ class _Pace:
     """Notices when the simplex method's reports, one for each 100 iterations, come too slowly."""
 
     def __init__(self, patience: float) -> None:
-        self._patience, self._last, self.stalled = patience, math.inf, False
+        self._patience = patience
+        self._last = math.inf
+        self.stalled = False
 
     def step(self) -> bool:
-        before, self._last = self._last, time.monotonic()
-        self.stalled |= self._last - before > self._patience
+        now = time.monotonic()
+        if now - self._last > self._patience:
+            self.stalled = True
+        self._last = now
         return self.stalled
 
 
-class Solver(Backend):
+class Highs(Backend):
     title = f"HiGHS {highspy.HIGHS_VERSION_MAJOR}.{highspy.HIGHS_VERSION_MINOR}.{highspy.HIGHS_VERSION_PATCH}"
 
     def __init__(self, log: Callable[[str], None]) -> None:
         super().__init__(log)
-        self._live: dict[str | None, Model] = {}
+        self._live: dict[str | None, LoadedProblem] = {}
         self._deadline = math.inf
         self._pace = _Pace(math.inf)
         self._targets: Targets | None = None
@@ -52,10 +57,12 @@ class Solver(Backend):
         if message and int(kind) == int(_Callback.kCallbackLogging):
             self.log(message)
         elif reply is not None:
-            stalled = int(kind) == int(_Callback.kCallbackSimplexInterrupt) and self._pace.step()
-            if self._targets and int(kind) == int(_Callback.kCallbackMipInterrupt):
-                stalled = self._targets.step(data.mip_primal_bound, data.mip_dual_bound)
-            reply.user_interrupt = stalled or self.stopping or time.monotonic() > self._deadline
+            enough = False
+            if int(kind) == int(_Callback.kCallbackSimplexInterrupt):
+                enough = self._pace.step()
+            elif self._targets and int(kind) == int(_Callback.kCallbackMipInterrupt):
+                enough = self._targets.step(data.mip_primal_bound, data.mip_dual_bound)
+            reply.user_interrupt = enough or self.stopping or time.monotonic() > self._deadline
 
     def solve_stoppably(self, problem: LinearProblem, settings: Settings, slot: str | None) -> Answer:
         """A tiny linear program is solved in less time than a thread takes to start, so Ctrl-C can wait for it."""
@@ -87,21 +94,23 @@ class Solver(Backend):
 
     def _branch_and_bound(self, problem: LinearProblem, settings: Settings, tiny: bool) -> Answer:
         # It has an object of its own, which leaves the relaxation's basis for the next solve.
-        model = Model(self._callback)
-        model.configure(settings, tiny)
-        if not model.load(problem, integer=True):
+        loaded = LoadedProblem(self._callback)
+        loaded.configure(settings, tiny)
+        if not loaded.load(problem, integer=True):
             return _REJECTED
         if problem.guess is not None:
-            model.highs.setSolution(len(problem.guess), np.arange(len(problem.guess), dtype=np.int32), problem.guess)
+            loaded.highs.setSolution(len(problem.guess), np.arange(len(problem.guess), dtype=np.int32), problem.guess)
         # HiGHS's own clock starts again after it has tried to complete a fractional start.
-        self._deadline = time.monotonic() + (math.inf if settings.time_limit is None else settings.time_limit)
+        if settings.time_limit is not None:
+            self._deadline = time.monotonic() + settings.time_limit
         targets = Targets(settings, problem.maximize)
         if settings.objective_stop is not None or settings.bound_stop is not None:
             self._targets = targets
         try:
-            answer = model.run(integer=True)
+            answer = loaded.run(integer=True)
         finally:
-            self._deadline, self._targets = math.inf, None
+            self._deadline = math.inf
+            self._targets = None
         if answer.code == backend.INTERRUPTED and not self.stopping:
             return answer._replace(code=backend.TARGET_REACHED if targets.reached else backend.TIME_LIMIT)
         out_of_nodes = settings.node_limit is not None and (answer.nodes or 0) >= settings.node_limit
@@ -110,39 +119,43 @@ class Solver(Backend):
         return answer
 
     def _relaxation(self, problem: LinearProblem, settings: Settings, slot: str | None) -> Answer:
-        model = self._live.pop(slot, None) or Model(self._callback)
-        model.configure(settings, tiny=False)
-        model.listen(not _is_instant(problem, settings))
-        warm = model.edit(problem)
+        loaded = self._live.pop(slot, None)
+        if loaded is None:
+            loaded = LoadedProblem(self._callback)
+        loaded.configure(settings, tiny=False)
+        loaded.listen(not _is_instant(problem, settings))
+        warm = loaded.edit(problem)
         # After an edit, exact steepest-edge weights would cost more to compute afresh than the few pivots that follow.
-        model.highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX if warm else _ANY_WEIGHTS)
-        if not warm and not model.load(problem, integer=False):
+        loaded.highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX if warm else _ANY_WEIGHTS)
+        if not warm and not loaded.load(problem, integer=False):
             return _REJECTED
         if problem.basis is not None:
-            model.start_from(problem.basis)
-        if settings.interior and not (warm and model.highs.getBasis().valid):
-            answer = model.run_interior(settings.ends_at_basis)
+            loaded.start_from(problem.basis)
+        if settings.interior and not (warm and loaded.highs.getBasis().valid):
+            answer = loaded.run_interior(settings.ends_at_basis)
         else:
-            answer = self._run_linear(model, len(problem.column))
+            answer = self._run_linear(loaded, len(problem.column))
         if answer.code == backend.FAILURE:
             if warm or settings.interior or problem.basis is not None:  # try again in the plainest way
                 return self._relaxation(problem._replace(basis=None), settings._replace(interior=False), slot)
             return answer
         if slot is not None:
             parts: list[Any] = [part.copy() if isinstance(part, np.ndarray) else part for part in problem]
-            model.problem = LinearProblem(*parts)
-            self._live[slot] = model
+            loaded.problem = LinearProblem(*parts)
+            self._live[slot] = loaded
             if len(self._live) > _LIVE_SLOTS:
-                del self._live[next(iter(self._live))]
+                oldest = next(iter(self._live))
+                del self._live[oldest]
         return answer
 
-    def _run_linear(self, model: Model, nonzeros: int) -> Answer:
+    def _run_linear(self, loaded: LoadedProblem, nonzeros: int) -> Answer:
         """The dual simplex method can crawl for ever towards a proof of infeasibility that interior points find."""
         self._pace = _Pace(_STALL_SECONDS * max(1, nonzeros / _STALL_NONZEROS))
-        answer = model.run(integer=False)
-        stalled, self._pace = self._pace.stalled, _Pace(math.inf)
+        answer = loaded.run(integer=False)
+        stalled = self._pace.stalled
+        self._pace = _Pace(math.inf)
         if stalled and answer.code == backend.INTERRUPTED and not self.stopping:
-            return model.run_interior(crossover=True)._replace(iterations=answer.iterations)
+            return loaded.run_interior(crossover=True)._replace(iterations=answer.iterations)
         return answer
 
 

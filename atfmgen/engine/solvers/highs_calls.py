@@ -13,7 +13,8 @@ from atfmgen.engine.solvers.rows import Integers
 
 
 def quiet_highs() -> Any:
-    highs = highspy._core._Highs()  # highspy.Highs adds a costly modelling layer
+    # The public highspy.Highs adds a costly modelling layer.
+    highs = highspy._core._Highs()  # noqa: SLF001, RUF100
     highs.setOptionValue("log_to_console", False)
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("small_matrix_value", 1e-12)
@@ -22,10 +23,21 @@ def quiet_highs() -> Any:
 
 def pass_model(highs: Any, problem: LinearProblem, integer: bool) -> bool:
     status = highs.passModel(
-        *(len(problem.cost), len(problem.row_lower), len(problem.column), int(highspy.MatrixFormat.kRowwise)),
-        *(-1 if problem.maximize else 1, problem.offset, problem.cost, problem.lower, problem.upper),
-        *(problem.row_lower, problem.row_upper, problem.row_start.astype(np.int32)),
-        *(problem.column, problem.coefficient, (problem.integer & integer).astype(np.int32)),
+        len(problem.cost),
+        len(problem.row_lower),
+        len(problem.column),
+        int(highspy.MatrixFormat.kRowwise),
+        -1 if problem.maximize else 1,
+        problem.offset,
+        problem.cost,
+        problem.lower,
+        problem.upper,
+        problem.row_lower,
+        problem.row_upper,
+        problem.row_start.astype(np.int32),
+        problem.column,
+        problem.coefficient,
+        (problem.integer & integer).astype(np.int32),
     )
     return bool(status != highspy.HighsStatus.kError)
 
@@ -33,8 +45,10 @@ def pass_model(highs: Any, problem: LinearProblem, integer: bool) -> bool:
 def set_basis(highs: Any, basis: Basis, position: Integers) -> None:
     """Row i of the basis is row position[i] of the object."""
     status = highspy.HighsBasisStatus
-    choices = np.array([status.kLower, status.kUpper, status.kBasic], object)
-    statuses = choices[np.where(basis.basic, 2, basis.at_upper)]
+    statuses = np.empty(len(basis.basic), object)
+    statuses.fill(status.kLower)
+    statuses[basis.at_upper] = status.kUpper
+    statuses[basis.basic] = status.kBasic
     width = len(statuses) - len(position)
     start = highspy.HighsBasis()
     start.col_status = statuses[:width].tolist()
@@ -71,4 +85,5 @@ def ranging(problem: LinearProblem, basis: Basis) -> tuple[Floats, Floats]:
     width = len(problem.cost)
     costs = [found.col_cost_dn.value_[:width], found.col_cost_up.value_[:width]]
     down = found.col_bound_dn.value_ + found.row_bound_dn.value_
-    return np.array(costs), np.array([down, found.col_bound_up.value_ + found.row_bound_up.value_])
+    up = found.col_bound_up.value_ + found.row_bound_up.value_
+    return np.array(costs), np.array([down, up])

@@ -164,7 +164,11 @@ _CONSEQUENTIAL = re.compile(
 @cache
 def tuning_words() -> frozenset[str]:
     lines = Path(__file__).with_name("tuning.txt").read_text(encoding="utf-8").splitlines()
-    return FLAGS.union(word for line in lines if not line.startswith("#") for word in line.split())
+    words = set(FLAGS)
+    for line in lines:
+        if not line.startswith("#"):
+            words.update(line.split())
+    return frozenset(words)
 
 
 def is_tuning(word: str, listed_driver: bool) -> bool:

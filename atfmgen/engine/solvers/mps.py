@@ -33,8 +33,7 @@ def write_mps(
         file.write("* The objective is negated: the model maximises it.\n")
     file.write(f"NAME {legal_names([name])[0]}\nROWS\n N {objective}\n")
     for row, lower, upper in sides:
-        kind = "E" if lower == upper else "G" if lower > -math.inf else "L" if upper < math.inf else "N"
-        file.write(f" {kind} {row}\n")
+        file.write(f" {_row_kind(lower, upper)} {row}\n")
     file.write("COLUMNS\n")
     file.writelines(_column_lines(problem, sign, objective, rows, columns))
     if problem.offset:
@@ -45,7 +44,9 @@ def write_mps(
         if side and math.isfinite(side):
             file.write(f" RHS {row} {number_text(side)}\n")
     file.write("RANGES\n")
-    file.writelines(f" RANGE {row} {number_text(b - a)}\n" for row, a, b in sides if -math.inf < a < b < math.inf)
+    for row, lower, upper in sides:
+        if -math.inf < lower < upper < math.inf:
+            file.write(f" RANGE {row} {number_text(upper - lower)}\n")
     file.write("BOUNDS\n")
     file.writelines(_bound_lines(problem, columns))
     if problem.offset:
@@ -55,11 +56,15 @@ def write_mps(
 
 def basis_lines(basis: Basis, row_names: Sequence[str], column_names: Sequence[str]) -> Iterator[str]:
     """A basis in MPS's BAS format, which pairs each basic column with a row that is not basic."""
-    rows, columns, width = legal_names(row_names), legal_names(column_names), len(column_names)
+    rows = legal_names(row_names)
+    columns = legal_names(column_names)
+    width = len(column_names)
     yield "NAME basis"
     for column, row in zip(np.flatnonzero(basis.basic[:width]), np.flatnonzero(~basis.basic[width:]), strict=True):
-        yield f" {'XU' if basis.at_upper[width + row] else 'XL'} {columns[column]} {rows[row]}"
-    yield from (f" UL {columns[column]}" for column in np.flatnonzero(basis.at_upper[:width]))
+        side = "XU" if basis.at_upper[width + row] else "XL"
+        yield f" {side} {columns[column]} {rows[row]}"
+    for column in np.flatnonzero(basis.at_upper[:width]):
+        yield f" UL {columns[column]}"
     yield "ENDATA"
 
 
@@ -74,17 +79,29 @@ def legal_names(names: Sequence[str]) -> list[str]:
     return list(legal)
 
 
+def _row_kind(lower: float, upper: float) -> str:
+    if lower == upper:
+        return "E"
+    if lower > -math.inf:
+        return "G"
+    if upper < math.inf:
+        return "L"
+    return "N"
+
+
 def _column_lines(
     problem: LinearProblem, sign: float, objective: str, rows: list[str], columns: list[str]
 ) -> Iterator[str]:
     order = np.argsort(problem.column, kind="stable")
     starts = np.searchsorted(problem.column[order], np.arange(len(columns) + 1)).tolist()
-    row_of, coefficients = entry_rows(problem)[order].tolist(), problem.coefficient[order].tolist()
+    row_of = entry_rows(problem)[order].tolist()
+    coefficients = problem.coefficient[order].tolist()
     marked = False
     for number, (column, cost, integer) in enumerate(zip(columns, sign * problem.cost, problem.integer, strict=True)):
         if integer != marked:
             marked = not marked
-            yield f" MARKER 'MARKER' '{'INTORG' if marked else 'INTEND'}'\n"
+            marker = "INTORG" if marked else "INTEND"
+            yield f" MARKER 'MARKER' '{marker}'\n"
         if cost or starts[number] == starts[number + 1]:
             yield f" {column} {objective} {number_text(cost)}\n"
         for entry in range(starts[number], starts[number + 1]):

@@ -43,7 +43,11 @@ def read_settings(
 
 class _Reader:
     def __init__(self, driver: Driver, option: str, text: str, given: dict[str, Any], depth: int = 0) -> None:
-        self._driver, self._option, self._text, self._given, self._depth = driver, option, text, given, depth
+        self._driver = driver
+        self._option = option
+        self._text = text
+        self._given = given
+        self._depth = depth
         self._at = 0
         self._word = ""  # the keyword being read, as it was written
         self._ignored: list[str] = []
@@ -51,7 +55,8 @@ class _Reader:
     def read(self) -> list[str]:
         """Put the settings in `given`, and return the phrases that were passed over."""
         while found := _KEYWORD.match(self._text, self._at):
-            self._word, self._at = found[1], found.end()
+            self._word = found[1]
+            self._at = found.end()
             if self._take(_QUERY):
                 self._ignored.append(f"{self._word} ?")
             else:
@@ -103,15 +108,19 @@ class _Reader:
         elif self._depth >= _DEEPEST:
             raise self._error("leads back to itself", "Take it out of the option file.")
         else:
-            text = self._string() if action == "option_text" else read_text(existing(self._file_name()), None)
-            self._given["from_file"] |= action == "option_file"
+            if action == "option_file":
+                text = read_text(existing(self._file_name()), None)
+                self._given["from_file"] = True
+            else:
+                text = self._string()
             for line in text.splitlines():
                 if not line.lstrip().startswith("#"):
                     self._ignored += _Reader(self._driver, self._option, line, self._given, self._depth + 1).read()
 
     def _algorithm(self, action: str, assigned: bool) -> None:
         """Of all the drivers' methods, only the interior-point one can make a large problem solvable."""
-        start, number = self._at, self._take(_NUMBER)
+        start = self._at
+        number = self._take(_NUMBER)
         if action == "barrier":
             self._given["interior"] = not number or float(number[2]) != 0
             return
@@ -127,7 +136,8 @@ class _Reader:
             self._pass_over(action, assigned)
 
     def _number(self, keyword: Keyword) -> float | None:
-        start, found = self._at, self._take(_NUMBER)
+        start = self._at
+        found = self._take(_NUMBER)
         glued = self._rest()
         if found and (not glued or glued[0].isalpha()):
             number = float(found[2])
@@ -142,25 +152,33 @@ class _Reader:
                 return int(min(number, _LARGEST_COUNT))
         self._at = start
         value = self._string()
-        wanted = f"a whole number from 0 to {keyword.most}" if keyword.most < _LARGEST_COUNT else keyword.kind
+        wanted = keyword.kind
+        if keyword.most < _LARGEST_COUNT:
+            wanted = f"a whole number from 0 to {keyword.most}"
         problem = f"is given the value {value}" if value else "is given no value"
         raise self._error(problem, f"Write {self._word}=N, where N is {wanted}.")
 
     def _refuse(self, refusal: keywords.Refusal) -> None:
         found = self._take(_NUMBER)
-        if not (found and refusal.harmless and refusal.harmless[0] <= abs(float(found[2])) <= refusal.harmless[1]):
-            raise self._error(f"is not supported: it {refusal.effect}", refusal.remedy)
+        if found and refusal.harmless:
+            least, most = refusal.harmless
+            if least <= abs(float(found[2])) <= most:
+                return
+        raise self._error(f"is not supported: it {refusal.effect}", refusal.remedy)
 
     def _pass_over(self, word: str, assigned: bool) -> None:
         """A value that is no number is not repeated in the notice, as it may be a password."""
         number = _NUMBER.match(self._text, self._at)
         if number:
-            start, self._at = self._at, number.end()
+            start = self._at
+            self._at = number.end()
             if not self._rest() or self._known_next():
-                self._ignored.append(f"{self._word}{'=' if assigned else ' '}{number[2]}")
+                between = "=" if assigned else " "
+                self._ignored.append(f"{self._word}{between}{number[2]}")
                 return
             self._at = start  # a name that begins with digits
-        if assigned or not (word.rpartition(":")[2] in keywords.FLAGS or self._known_next()):
+        is_flag = word.rpartition(":")[2] in keywords.FLAGS
+        if assigned or not (is_flag or self._known_next()):
             self._string()
         self._ignored.append(self._word)
 
@@ -186,9 +204,10 @@ class _Reader:
     def _string(self) -> str:
         found = self._take(_TEXT)
         assert found is not None
-        if found[3] and found[3][0] in "\"'":
+        double_quoted, single_quoted, bare = found.groups("")
+        if bare.startswith(('"', "'")):
             raise self._error("has a value whose quotation mark is never closed", "Close it.")
-        return found[1] or found[2] or found[3] or ""
+        return double_quoted or single_quoted or bare
 
     def _take(self, pattern: re.Pattern[str]) -> re.Match[str] | None:
         found = pattern.match(self._text, self._at)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from importlib import import_module
 from typing import NamedTuple, TextIO
 
 from atfmgen.engine.solvers.backend import Backend, Unavailable
@@ -47,24 +46,28 @@ class SolverPool:
         driver = chosen_driver(options)
         if driver not in self._choices:
             self._choices[driver] = self._choice(driver)
-        solver, settings = self._choices[driver], self._read(driver, driver.option_texts(options))
+        solver = self._choices[driver]
+        settings = self._read(driver, driver.option_texts(options))
         if solver == "scip" and settings.analyses_basis:
             self.notice("SCIP returns no basis, which sensitivity and kappa need, so HiGHS is used.")
             solver = "highs"
         return Request(driver, solver, settings)
 
     def carry_out(self, request: Request, task: Task) -> Outcome:
-        problem, settings = task.problem, request.settings
+        problem = task.problem
+        settings = request.settings
         if settings.relax:
             problem = problem.relaxed()
         if not settings.start:
             problem = problem._replace(guess=None)
-        posed = task if problem is task.problem else task._replace(problem=problem)
-        return self.run(request, problem, lambda search: carry_out(search, posed))
+        if problem is not task.problem:
+            task = task._replace(problem=problem)
+        return self.run(request, problem, lambda search: carry_out(search, task))
 
     def run(self, request: Request, problem: LinearProblem, work: Callable[[Search], Outcome]) -> Outcome:
         """Do some work on the problem. Ctrl-C raises Interrupted, which carries what was found until then."""
-        name, size = request.solver, (len(problem.row_lower), len(problem.cost))
+        name = request.solver
+        size = (len(problem.row_lower), len(problem.cost))
         refused = self._refused.get(name)
         if refused and size[0] >= refused[0] and size[1] >= refused[1]:
             name = "highs"
@@ -81,7 +84,7 @@ class SolverPool:
             self._notify(text)
 
     def _run(self, name: str, settings: Settings, work: Callable[[Search], Outcome]) -> Outcome:
-        solver = self._backend(name)
+        solver = self.backend(name)
         try:
             if settings.log_file:
                 with self._log.into(settings.log_file, shown=bool(settings.verbose)):
@@ -95,9 +98,10 @@ class SolverPool:
             raise Interrupted(outcome)
         return outcome
 
-    def _backend(self, name: str) -> Backend:
+    def backend(self, name: str) -> Backend:
+        """One of our solvers, started at its first use."""
         if name not in self._backends:
-            self._backends[name] = import_module(f"{__package__}.{name}").Solver(self._log.write)
+            self._backends[name] = _backend_class(name)(self._log.write)
         return self._backends[name]
 
     def _choice(self, driver: Driver) -> str:
@@ -107,7 +111,7 @@ class SolverPool:
             return "highs"
         if name != "highs":
             try:
-                self._backend(name)
+                self.backend(name)
             except ImportError:
                 self.notice(f'{name} is not installed, so HiGHS is used. To add it: pip install "atfmgen[{name}]"')
                 return "highs"
@@ -118,7 +122,7 @@ class SolverPool:
             return _DEFAULTS
         if (driver, texts) in self._settings:
             return self._settings[driver, texts]
-        from atfmgen.engine.solvers.option_text import read_settings
+        from atfmgen.engine.solvers.option_text import read_settings  # its keyword tables are slow to build
 
         settings, notices = read_settings(driver, texts)
         for notice in notices:
@@ -133,11 +137,31 @@ class SolverPool:
 _DEFAULTS = Settings()
 
 
+def _backend_class(name: str) -> type[Backend]:
+    """A solver's package is slow to import, and all but HiGHS may be missing."""
+    if name == "scip":
+        from atfmgen.engine.solvers.scip import Scip
+
+        return Scip
+    if name == "cplex":
+        from atfmgen.engine.solvers.cplex import Cplex
+
+        return Cplex
+    if name == "gurobi":
+        from atfmgen.engine.solvers.gurobi import Gurobi
+
+        return Gurobi
+    from atfmgen.engine.solvers.highs import Highs
+
+    return Highs
+
+
 class _Log:
     """Where the solver's log goes."""
 
     def __init__(self, show: Callable[[str], None]) -> None:
-        self._show, self._shown = show, True
+        self._show = show
+        self._shown = True
         self._file: TextIO | None = None
 
     def write(self, text: str) -> None:
@@ -156,4 +180,5 @@ class _Log:
             message = f'cannot write the solver\'s log file "{path}": {error.strerror}.'
             raise SolverOptionError(message, remedy="Check the folder, its permissions and free space.") from None
         finally:
-            self._file, self._shown = None, True
+            self._file = None
+            self._shown = True

@@ -20,29 +20,34 @@ def basis_of(problem: LinearProblem, values: Floats, basic: Flags) -> Basis:
 def sensitivity(problem: LinearProblem, answer: Answer, endless: float) -> tuple[list[Returned], list[Returned]]:
     """The book's suffixes, and those of ampl/mp. The answer is optimal and has a basis."""
     assert answer.values is not None and answer.basic is not None
-    width, basis = len(problem.cost), basis_of(problem, answer.values, answer.basic)
+    width = len(problem.cost)
+    basis = basis_of(problem, answer.values, answer.basic)
     costs, moves = _ranging(problem, answer, basis)
     level = np.concatenate([answer.values, activities(problem, answer.values)])
     lower, upper = limits(problem)
     everything = np.array([[-np.inf], [np.inf]])
     # A bound that does not hold its variable can come up to it. One that does can move until the basis changes.
-    below, above = np.array([np.full(len(level), -np.inf), level]), np.array([level, np.full(len(level), np.inf)])
-    held_below, held_above = ~basis.basic & ~basis.at_upper & np.isfinite(lower), basis.at_upper
+    below = np.array([np.full(len(level), -np.inf), level])
+    above = np.array([level, np.full(len(level), np.inf)])
+    held_below = ~basis.basic & ~basis.at_upper & np.isfinite(lower)
+    held_above = basis.at_upper
     below[:, held_below] = np.minimum(moves, upper)[:, held_below]
     above[:, held_above] = np.maximum(moves, lower)[:, held_above]
     equal = lower == upper
     both = np.where(basis.basic, level, moves)[:, equal]
-    below[:, equal], above[:, equal] = both, both
+    below[:, equal] = both
+    above[:, equal] = both
     nearer_above = (upper - level < level - lower)[width:]
     sides = np.where(nearer_above, above[:, width:], below[:, width:])
     current = np.where(nearer_above, problem.row_upper, problem.row_lower)
     below[:, width:][:, np.isinf(problem.row_lower)] = everything
     above[:, width:][:, np.isinf(problem.row_upper)] = everything
     sides[:, np.isinf(current)] = everything
-    costs, below, above, sides, current = (
-        np.clip(np.where(np.abs(part) < 1e20, part, np.copysign(np.inf, part)), -endless, endless)
-        for part in (costs, below, above, sides, current)
-    )
+    costs = _with_ends(costs, endless)
+    below = _with_ends(below, endless)
+    above = _with_ends(above, endless)
+    sides = _with_ends(sides, endless)
+    current = _with_ends(current, endless)
     classic = [
         Returned("up", costs[1], sides[1]),
         Returned("down", costs[0], sides[0]),
@@ -59,6 +64,12 @@ def sensitivity(problem: LinearProblem, answer: Answer, endless: float) -> tuple
     return classic, modern
 
 
+def _with_ends(values: Floats, endless: float) -> Floats:
+    """With the driver's own number for each infinite one."""
+    values = np.where(np.abs(values) < 1e20, values, np.copysign(np.inf, values))
+    return np.clip(values, -endless, endless)
+
+
 def _ranging(problem: LinearProblem, answer: Answer, basis: Basis) -> tuple[Floats, Floats]:
     """Each cost's range, and the range of each column and row outside the basis. HiGHS computes them for any solver."""
     from atfmgen.engine.solvers.highs_calls import ranging
@@ -69,10 +80,12 @@ def _ranging(problem: LinearProblem, answer: Answer, basis: Basis) -> tuple[Floa
     if len(problem.column):
         costs, moves = ranging(problem._replace(maximize=False, cost=sign * problem.cost), basis)
     else:
-        costs, moves = np.zeros((2, width)), np.tile([[-np.inf], [np.inf]], len(basis.basic))
+        costs = np.zeros((2, width))
+        moves = np.tile([[-np.inf], [np.inf]], len(basis.basic))
     # Outside the basis, a cost can change until the reduced cost is used up.
     tipping = sign * (problem.cost - answer.reduced_costs)
-    outside, fixed = ~basis.basic[:width], problem.lower == problem.upper
+    outside = ~basis.basic[:width]
+    fixed = problem.lower == problem.upper
     free = np.isinf(problem.lower) & np.isinf(problem.upper)
     least = np.where(fixed | basis.at_upper[:width], -np.inf, tipping)
     most = np.where(~fixed & (free | basis.at_upper[:width]), tipping, np.inf)

@@ -39,14 +39,17 @@ def solve_ranked(search: Search, problem: LinearProblem, goals: Sequence[Goal], 
         if answer.values is None or answer.code in (backend.UNBOUNDED, backend.INTERRUPTED):
             break
         value = current.objective(answer.values)
-        allowed = max(max(goal.absolute_tolerance, goal.relative_tolerance * abs(value), 0.0) for goal in held)
+        allowed = 0.0
+        for goal in held:
+            allowed = max(allowed, goal.absolute_tolerance, goal.relative_tolerance * abs(value))
         for leeway in (0.0, _LEEWAY * max(1.0, abs(value))):
             limit = value - allowed - leeway if problem.maximize else value + allowed + leeway
             following = _blended(no_worse_than(current, limit), level)._replace(guess=answer.values)
             found = _pass(search, following, level, slot)
             if found.code != backend.INFEASIBLE:
                 break
-        current, answer = following, merged(answer, found)
+        current = following
+        answer = merged(answer, found)
     # These speak of the last blend, and of the rows that hold the others.
     return answer._replace(duals=None, reduced_costs=None, basic=None, bound=None)
 
@@ -58,7 +61,9 @@ def merged(earlier: Answer, later: Answer) -> Answer:
         return answer._replace(code=backend.FAILURE, detail="rounding errors made a later pass infeasible")
     if later.code == backend.OPTIMAL:
         return answer._replace(code=earlier.code)  # a pass that met a limit leaves the whole unproven
-    return answer._replace(values=earlier.values) if later.values is None else answer
+    if later.values is None:
+        return answer._replace(values=earlier.values)
+    return answer
 
 
 def _blended(problem: LinearProblem, level: Sequence[Goal]) -> LinearProblem:
@@ -67,9 +72,10 @@ def _blended(problem: LinearProblem, level: Sequence[Goal]) -> LinearProblem:
 
 
 def _pass(search: Search, problem: LinearProblem, level: Sequence[Goal], slot: str | None) -> Answer:
-    own = next((goal.settings for goal in level if goal.settings), None)
-    if own is None:
+    given = [goal.settings for goal in level if goal.settings]
+    if not given:
         return search.decided(problem, search.settings, slot)
+    own = given[0]
     if own.time_limit != search.settings.time_limit:  # the pass has a clock of its own
         search = Search(search.solver, own)
     return search.decided(problem, own, slot)

@@ -37,20 +37,25 @@ def outcome_of(
     title: str, problem: LinearProblem, answer: Answer, settings: Settings, precision: str, goals: Sequence[Goal] | None
 ) -> Outcome:
     """`goals` is empty if the problem has no objective, and None if it has just its own."""
-    code, values, bound = answer.code, answer.values, answer.bound
+    code = answer.code
+    values = answer.values
+    bound = answer.bound
     if code in (backend.INFEASIBLE, backend.FAILURE):
         values = bound = None
     if bound is not None and not abs(bound) < 1e20:
         bound = None
     if values is not None:
-        values = np.where(problem.integer, np.rint(values), values) + 0.0
+        values = _unsigned_zeros(np.where(problem.integer, np.rint(values), values))
         if settings.check and code < backend.INFEASIBLE and _violates(problem, values, settings):
-            code, answer = backend.DOUBTFUL, answer._replace(words="")
+            code = backend.DOUBTFUL
+            answer = answer._replace(words="")
     lines = [f"{title}: {answer.words or _WORDS[code]}"]
     if backend.OTHER_LIMIT <= code < backend.CUT_OFF:
-        lines[0] += ", without a feasible solution" if values is None else ", feasible solution"
         if values is None:
+            lines[0] += ", without a feasible solution"
             code = backend.BOUND_REACHED if code == backend.TARGET_REACHED else code + backend.NO_SOLUTION
+        else:
+            lines[0] += ", feasible solution"
     absolute = relative = math.inf
     if values is not None and code != backend.UNBOUNDED:
         objective = problem.objective(values)
@@ -75,13 +80,18 @@ def outcome_of(
         suffixes.append(Returned("absmipgap", whole=absolute))
     if settings.return_gap & 1:
         suffixes.append(Returned("relmipgap", whole=relative))
-    duals, reduced_costs = (None if part is None else part + 0.0 for part in (answer.duals, answer.reduced_costs))
+    duals = None if answer.duals is None else _unsigned_zeros(answer.duals)
+    reduced_costs = None if answer.reduced_costs is None else _unsigned_zeros(answer.reduced_costs)
     message = "\n".join([*lines, *answer.notes])
     return Outcome(code, message, values, duals, reduced_costs, bound, basic=answer.basic, suffixes=tuple(suffixes))
 
 
 def extended(outcome: Outcome, lines: Sequence[str] = (), suffixes: Sequence[Returned] = ()) -> Outcome:
     return outcome._replace(message="\n".join([outcome.message, *lines]), suffixes=(*outcome.suffixes, *suffixes))
+
+
+def _unsigned_zeros(values: Floats) -> Floats:
+    return values + 0.0  # which turns -0 into 0
 
 
 def _violates(problem: LinearProblem, values: Floats, settings: Settings) -> bool:

@@ -1,4 +1,4 @@
-"""Finding the rows of one matrix in another, so that a solver's model can be edited instead of replaced."""
+"""The rows of a problem: their entries, limits and values, adding one, and finding them in another problem."""
 
 from __future__ import annotations
 
@@ -56,19 +56,29 @@ def no_worse_than(problem: LinearProblem, value: float) -> LinearProblem:
 def match_rows(old: LinearProblem, new: LinearProblem) -> Integers:
     """For each new row, a distinct old row with exactly its entries, or -1."""
     found = np.full(len(new.row_lower), -1)
-    parts = ((getattr(old, part), getattr(new, part)) for part in ("row_start", "column", "coefficient"))
-    if all(np.array_equal(before, after[: len(before)]) for before, after in parts):  # rows were only appended
+    if _only_appends(old, new):
         found[: len(old.row_lower)] = np.arange(len(old.row_lower))
         return found
     _, old_rows, new_rows = np.intersect1d(_fingerprints(old), _fingerprints(new), return_indices=True)
     # Fingerprints only propose pairs; the entries decide.
     equally_long = np.diff(old.row_start)[old_rows] == np.diff(new.row_start)[new_rows]
-    old_rows, new_rows = old_rows[equally_long], new_rows[equally_long]
+    old_rows = old_rows[equally_long]
+    new_rows = new_rows[equally_long]
     found[new_rows] = old_rows
-    here, there = entries_of(new, new_rows)[0], entries_of(old, old_rows)[0]
+    here = entries_of(new, new_rows)[0]
+    there = entries_of(old, old_rows)[0]
     differs = (new.column[here] != old.column[there]) | (new.coefficient[here] != old.coefficient[there])
     found[np.searchsorted(new.row_start, here[differs], side="right") - 1] = -1
     return found
+
+
+def _only_appends(old: LinearProblem, new: LinearProblem) -> bool:
+    """Whether the new matrix begins with the old one."""
+    return (
+        np.array_equal(old.row_start, new.row_start[: len(old.row_start)])
+        and np.array_equal(old.column, new.column[: len(old.column)])
+        and np.array_equal(old.coefficient, new.coefficient[: len(old.coefficient)])
+    )
 
 
 def _fingerprints(problem: LinearProblem) -> NDArray[np.uint64]:

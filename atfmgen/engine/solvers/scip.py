@@ -32,7 +32,7 @@ _CODES = {
 }
 
 
-class Solver(Backend):
+class Scip(Backend):
     _model: Any = pyscipopt.Model()
     title = f"SCIP {_model.getMajorVersion()}.{_model.getMinorVersion()}.{_model.getTechVersion()}"
 
@@ -94,7 +94,7 @@ def _configure(model: Any, settings: Settings, integer: bool, sign: float) -> No
         "limits/gap": settings.gap,
         "limits/absgap": settings.absolute_gap,
         "limits/nodes": settings.node_limit,
-        "lp/threads": settings.threads and min(settings.threads, 64),
+        "lp/threads": None if settings.threads is None else min(settings.threads, 64),
         "randomization/randomseedshift": settings.seed,
         "numerics/feastol": within(min(given, default=None), 1e-9, 1e-3),  # it serves for both
         "numerics/dualfeastol": within(settings.optimality_tolerance, 1e-9, 1e-3),
@@ -114,13 +114,17 @@ def _load(model: Any, problem: LinearProblem, sign: float, integer: bool) -> tup
     def finite(bounds: Any) -> Any:
         return np.clip(bounds, -model.infinity(), model.infinity()).tolist()
 
+    columns = []
     described = zip(finite(problem.lower), finite(problem.upper), sign * problem.cost, problem.integer, strict=True)
-    columns = [model.addVar(lb=lb, ub=ub, obj=cost, vtype="I" if whole else "C") for lb, ub, cost, whole in described]
+    for lower, upper, cost, whole in described:
+        columns.append(model.addVar(lb=lower, ub=upper, obj=cost, vtype="I" if whole else "C"))
     model.addObjoffset(sign * problem.offset)
     # SCIP turns a row of one term into a bound, which has no dual value; a second term prevents that.
     padding = None if integer else model.addVar(lb=0, ub=0)
     rows = []
-    starts, indices, coefficients = problem.row_start.tolist(), problem.column.tolist(), problem.coefficient.tolist()
+    starts = problem.row_start.tolist()
+    indices = problem.column.tolist()
+    coefficients = problem.coefficient.tolist()
     for number, (lower, upper) in enumerate(zip(finite(problem.row_lower), finite(problem.row_upper), strict=True)):
         row = model.addCons(pyscipopt.ExprCons(pyscipopt.Expr(), lhs=lower, rhs=upper))
         for entry in range(starts[number], starts[number + 1]):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 
-from atfmgen.engine.solvers import backend, rays, shortcuts
+from atfmgen.engine.solvers import backend, shortcuts, side_problems
 from atfmgen.engine.solvers.backend import Answer, Backend
 from atfmgen.engine.solvers.interface import LinearProblem
 from atfmgen.engine.solvers.rows import no_worse_than
@@ -45,9 +45,13 @@ class Search:
         answer = self.solve(problem, settings, slot)
         if answer.code not in (backend.UNBOUNDED, backend.INFEASIBLE_OR_UNBOUNDED):
             return answer
-        point = self.aside(rays.feasibility_problem(problem))
-        code = backend.UNBOUNDED if point.values is not None else point.code
-        code = backend.INFEASIBLE if code == backend.INFEASIBLE_OR_UNBOUNDED else code
+        point = self.aside(side_problems.feasibility_problem(problem))
+        if point.values is not None:
+            code = backend.UNBOUNDED
+        elif point.code == backend.INFEASIBLE_OR_UNBOUNDED:
+            code = backend.INFEASIBLE
+        else:
+            code = point.code
         return answer._replace(code=code, values=point.values, bound=None, detail=point.detail)
 
     def optimum(self, problem: LinearProblem, settings: Settings, slot: str | None = None) -> Answer:
@@ -66,16 +70,22 @@ class Search:
         else:  # a row would disturb the dual values
             answer = self.decided(problem, settings, slot)
             cut_off = answer.code == backend.OPTIMAL and _is_worse(problem, answer, settings.cutoff)
-        return Answer(backend.CUT_OFF, iterations=answer.iterations, nodes=answer.nodes) if cut_off else answer
+        if cut_off:
+            return Answer(backend.CUT_OFF, iterations=answer.iterations, nodes=answer.nodes)
+        return answer
 
 
 def _is_worse(problem: LinearProblem, answer: Answer, cutoff: float) -> bool:
     assert answer.values is not None
     excess = problem.objective(answer.values) - cutoff
-    return (-excess if problem.maximize else excess) > _CUTOFF_TOLERANCE * max(1.0, abs(cutoff))
+    if problem.maximize:
+        excess = -excess
+    return excess > _CUTOFF_TOLERANCE * max(1.0, abs(cutoff))
 
 
 def combined(earlier: Answer, later: Answer) -> Answer:
     """The later answer, with the effort of both."""
-    nodes = None if earlier.nodes is None and later.nodes is None else (earlier.nodes or 0) + (later.nodes or 0)
+    nodes = later.nodes
+    if earlier.nodes is not None:
+        nodes = earlier.nodes + (later.nodes or 0)
     return later._replace(iterations=earlier.iterations + later.iterations, nodes=nodes)

@@ -20,8 +20,10 @@ _MOST_NODES = 2000
 
 def settle(problem: LinearProblem) -> Answer | None:
     """The answer if there are no columns, bounds that cross, or only a knapsack."""
-    if len(problem.row_lower) == 1 and 0 < len(problem.cost) <= _MOST_ITEMS and (answer := _knapsack(problem)):
-        return answer
+    if len(problem.row_lower) == 1 and 0 < len(problem.cost) <= _MOST_ITEMS:
+        answer = _knapsack(problem)
+        if answer is not None:
+            return answer
     for lower, upper in ((problem.lower, problem.upper), (problem.row_lower, problem.row_upper)):
         if ((lower > upper + _TOLERANCE) | (lower == np.inf) | (upper == -np.inf)).any():
             return _INFEASIBLE
@@ -35,7 +37,14 @@ def settle(problem: LinearProblem) -> Answer | None:
 def _knapsack(problem: LinearProblem) -> Answer | None:
     """One inequality with whole coefficients over binary variables. Plain lists beat arrays at this size."""
     low, high = float(problem.row_lower[0]), float(problem.row_upper[0])
-    side, room = (1.0, high) if low == -math.inf else (-1.0, -low) if high == math.inf else (0.0, math.inf)
+    if low == -math.inf:
+        side = 1.0
+        room = high
+    elif high == math.inf:
+        side = -1.0
+        room = -low
+    else:
+        return None
     if not abs(room) < 1e12 or np.count_nonzero(problem.integer) < len(problem.cost):
         return None
     weights = [0.0] * len(problem.cost)
@@ -63,15 +72,18 @@ def _knapsack(problem: LinearProblem) -> Answer | None:
     if chosen is None:
         return None
     for number in chosen:
-        values[items[number][3]] = 1.0 - values[items[number][3]]
+        column = items[number][3]
+        values[column] = 1.0 - values[column]
     solution = np.array(values)
     return Answer(OPTIMAL, solution, bound=float(problem.cost @ solution) + problem.offset, detail=_DETAIL)
 
 
 def _best_packing(weights: list[float], gains: list[float], capacity: float) -> list[int] | None:
     """Depth-first branch and bound over items in falling order of gain per weight; None if it takes too long."""
-    weight_before, gain_before = [0.0, *accumulate(weights)], [0.0, *accumulate(gains)]
-    best_gain, best = -1.0, list[int]()
+    weight_before = [0.0, *accumulate(weights)]
+    gain_before = [0.0, *accumulate(gains)]
+    best_gain = -1.0
+    best: list[int] = []
     pending = [(0, capacity, 0.0, best)]
     for _ in range(_MOST_NODES):
         if not pending:
@@ -80,9 +92,12 @@ def _best_packing(weights: list[float], gains: list[float], capacity: float) -> 
         critical = bisect_right(weight_before, weight_before[first] + room) - 1  # the first item that does not fit
         filled = gain + gain_before[critical] - gain_before[first]
         left = room - weight_before[critical] + weight_before[first]
-        bound = filled + (left * gains[critical] / weights[critical] if critical < len(weights) else 0.0)
+        bound = filled
+        if critical < len(weights):
+            bound += left * gains[critical] / weights[critical]
         if filled > best_gain:
-            best_gain, best = filled, [*taken, *range(first, critical)]
+            best_gain = filled
+            best = [*taken, *range(first, critical)]
         if bound > best_gain + 1e-11:
             pending.append((first + 1, room, gain, taken))
             if weights[first] <= room:

@@ -31,20 +31,26 @@ class Substitution(NamedTuple):
     def find(cls, problem: LinearProblem) -> Substitution:
         rows = np.flatnonzero((np.diff(problem.row_start) == 2) & (problem.row_lower == problem.row_upper))
         entries = problem.row_start[rows, None] + np.arange(2)
-        columns, sizes = problem.column[entries], np.abs(problem.coefficient[entries])
+        columns = problem.column[entries]
+        sizes = np.abs(problem.coefficient[entries])
         free = np.isneginf(problem.lower) & np.isposinf(problem.upper) & ~problem.integer
         once = np.bincount(columns.ravel(), minlength=len(free)) == 1
         usable = (free & once)[columns] & (sizes >= _SMALLEST_PIVOT * sizes[:, ::-1])
-        rows, side = rows[usable.any(axis=1)], usable[usable.any(axis=1)].argmax(axis=1)
-        own, other = problem.row_start[rows] + side, problem.row_start[rows] + 1 - side
+        defining = usable.any(axis=1)
+        rows = rows[defining]
+        side = usable[defining].argmax(axis=1)
+        own = problem.row_start[rows] + side
+        other = problem.row_start[rows] + 1 - side
         pivot = problem.coefficient[own]
-        defined, partner = problem.column[own].astype(np.int64), problem.column[other].astype(np.int64)
+        defined = problem.column[own].astype(np.int64)
+        partner = problem.column[other].astype(np.int64)
         slope = -problem.coefficient[other] / pivot
         return cls(problem, rows, defined, partner, pivot, problem.row_lower[rows] / pivot, slope)
 
     def reduced(self) -> LinearProblem:
         """The problem without the defined variables and their rows."""
-        old, (kept_rows, kept) = self.problem, self._kept()
+        old = self.problem
+        kept_rows, kept = self._kept()
         constant, slope, target = self._mapping()
         row = entry_rows(old)
         shift = np.bincount(row, old.coefficient * constant[old.column], len(old.row_lower))
@@ -52,44 +58,58 @@ class Substitution(NamedTuple):
         keys = np.searchsorted(kept_rows, row[stays]) * len(kept) + target[old.column[stays]]
         keys, merged = np.unique(keys, return_inverse=True)
         coefficient = np.bincount(merged, (old.coefficient * slope[old.column])[stays], len(keys))
-        keys, coefficient = keys[coefficient != 0], coefficient[coefficient != 0]
+        nonzero = coefficient != 0
+        keys = keys[nonzero]
         return LinearProblem(
-            old.maximize,
-            np.bincount(target, old.cost * slope, len(kept)).astype(np.float64),
-            old.offset + float(old.cost @ constant),
-            *(old.lower[kept], old.upper[kept], old.integer[kept]),
-            np.searchsorted(keys // len(kept), np.arange(len(kept_rows) + 1)),
-            *((keys % len(kept)).astype(np.int32), coefficient.astype(np.float64)),
-            *((old.row_lower - shift)[kept_rows], (old.row_upper - shift)[kept_rows]),
-            None if old.guess is None else old.guess[kept],
+            maximize=old.maximize,
+            cost=np.bincount(target, old.cost * slope, len(kept)).astype(np.float64),
+            offset=old.offset + float(old.cost @ constant),
+            lower=old.lower[kept],
+            upper=old.upper[kept],
+            integer=old.integer[kept],
+            row_start=np.searchsorted(keys // len(kept), np.arange(len(kept_rows) + 1)),
+            column=(keys % len(kept)).astype(np.int32),
+            coefficient=coefficient[nonzero].astype(np.float64),
+            row_lower=(old.row_lower - shift)[kept_rows],
+            row_upper=(old.row_upper - shift)[kept_rows],
+            guess=None if old.guess is None else old.guess[kept],
         )
 
     def restored(self, answer: Answer) -> Answer:
         """An answer to the reduced problem, as one to the whole."""
-        old, (kept_rows, kept) = self.problem, self._kept()
+        old = self.problem
+        kept_rows, kept = self._kept()
         if answer.values is not None:
             constant, slope, target = self._mapping()
             answer = answer._replace(values=constant + slope * answer.values[target])
         if answer.basic is not None:
             basic = np.zeros(len(old.cost) + len(old.row_lower), bool)
-            basic[np.concatenate([kept, len(old.cost) + kept_rows])], basic[self.defined] = answer.basic, True
+            basic[np.concatenate([kept, len(old.cost) + kept_rows])] = answer.basic
+            basic[self.defined] = True
             answer = answer._replace(basic=basic)
         if answer.duals is None or answer.reduced_costs is None:
             return answer
-        duals, reduced_costs = np.zeros(len(old.row_lower)), np.zeros(len(old.cost))
-        duals[kept_rows], reduced_costs[kept] = answer.duals, answer.reduced_costs
+        duals = np.zeros(len(old.row_lower))
+        reduced_costs = np.zeros(len(old.cost))
+        duals[kept_rows] = answer.duals
+        reduced_costs[kept] = answer.reduced_costs
         # A free variable has no reduced cost, and that settles the dual of its row.
         priced = np.bincount(old.column, old.coefficient * duals[entry_rows(old)], len(old.cost))
         duals[self.rows] = (old.cost - priced)[self.defined] / self.pivot
         return answer._replace(duals=duals, reduced_costs=reduced_costs)
 
     def _kept(self) -> tuple[Integers, Integers]:
-        rows, columns = np.arange(len(self.problem.row_lower)), np.arange(len(self.problem.cost))
+        rows = np.arange(len(self.problem.row_lower))
+        columns = np.arange(len(self.problem.cost))
         return np.delete(rows, self.rows), np.delete(columns, self.defined)
 
     def _mapping(self) -> tuple[Floats, Floats, Integers]:
         """Each old variable as a constant, a slope, and the new column that the slope multiplies."""
         count = len(self.problem.cost)
-        constant, slope, source = np.zeros(count), np.ones(count), np.arange(count)
-        constant[self.defined], slope[self.defined], source[self.defined] = self.constant, self.slope, self.partner
+        constant = np.zeros(count)
+        slope = np.ones(count)
+        source = np.arange(count)
+        constant[self.defined] = self.constant
+        slope[self.defined] = self.slope
+        source[self.defined] = self.partner
         return constant, slope, np.searchsorted(self._kept()[1], source)

@@ -3,19 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from atfmgen.engine.solvers import backend, rays
+from atfmgen.engine.solvers import backend, elastic, ranges, side_problems
 from atfmgen.engine.solvers.backend import Answer
+from atfmgen.engine.solvers.counting import count_solutions
+from atfmgen.engine.solvers.elastic import Penalties
 from atfmgen.engine.solvers.interface import LinearProblem, Outcome, Returned
 from atfmgen.engine.solvers.ranked import Goal, solve_ranked
 from atfmgen.engine.solvers.report import extended, outcome_of
 from atfmgen.engine.solvers.search import Search, combined
-
-if TYPE_CHECKING:
-    from atfmgen.engine.solvers.elastic import Penalties
 
 _RAY_NONZEROS = 20_000  # a ray costs a second solve, so larger problems have to ask for it
 
@@ -30,15 +29,12 @@ class Task(NamedTuple):
 
 
 def carry_out(search: Search, task: Task) -> Outcome:
-    settings, problem = search.settings, task.problem
+    settings = search.settings
+    problem = task.problem
     answer = _answer(search, task)
     linear = problem
-    if (
-        (settings.fixed_duals or settings.analyses_basis)
-        and problem.integer.any()
-        and task.penalties is None
-        and not task.goals
-    ):
+    wants_duals = settings.fixed_duals or settings.analyses_basis
+    if wants_duals and problem.integer.any() and task.penalties is None and not task.goals:
         linear, answer = _with_integers_fixed(search, problem, answer)
     outcome = outcome_of(search.solver.title, problem, answer, settings, task.precision, task.goals)
     if settings.analyses_basis:
@@ -55,8 +51,6 @@ def _answer(search: Search, task: Task) -> Answer:
         return solve_ranked(search, task.problem, task.goals, task.slot)
     if task.penalties is None:
         return search.optimum(task.problem, search.settings, task.slot)
-    from atfmgen.engine.solvers import elastic
-
     if search.settings.relaxation:
         return elastic.solve_relaxed(search, task.problem, task.penalties)
     answer = search.optimum(task.problem, search.settings, task.slot)
@@ -84,14 +78,15 @@ def _with_integers_fixed(search: Search, problem: LinearProblem, answer: Answer)
 
 
 def _with_analysis(outcome: Outcome, search: Search, linear: LinearProblem, answer: Answer, endless: float) -> Outcome:
-    from atfmgen.engine.solvers import ranges
-
-    settings, lines, suffixes = search.settings, [], []
+    settings = search.settings
+    lines = []
+    suffixes = []
     if answer.basic is None:
         return extended(outcome, ["No sensitivity ranges or condition number: there is no optimal basis."])
     if settings.sensitivity:
         classic, modern = ranges.sensitivity(linear, answer, endless)
-        suffixes += [*classic, *(suffix._replace(announced=not settings.classic_ranges) for suffix in modern)]
+        suffixes += classic
+        suffixes += [suffix._replace(announced=not settings.classic_ranges) for suffix in modern]
     if settings.kappa or settings.basis_condition:
         kappa = ranges.condition_number(linear, answer.basic)
         if settings.kappa & 1 or settings.basis_condition:
@@ -104,26 +99,28 @@ def _with_analysis(outcome: Outcome, search: Search, linear: LinearProblem, answ
 
 
 def _with_count(outcome: Outcome, search: Search, problem: LinearProblem) -> Outcome:
-    from atfmgen.engine.solvers.counting import count_solutions
-
-    count, ended = 0, True
+    count = 0
+    ended = True
     if outcome.values is not None and outcome.code != backend.UNBOUNDED:
         count, ended = count_solutions(search, problem, outcome.values)
     line = f"{count} alternative solution(s)"
     if not ended:
         line += " before a limit stopped the count"
-        outcome = outcome._replace(code=outcome.code or backend.OTHER_LIMIT)
+        if outcome.code == backend.OPTIMAL:
+            outcome = outcome._replace(code=backend.OTHER_LIMIT)
     return extended(outcome, [line], [Returned("nsol", whole=float(count)), Returned("npool", whole=float(count))])
 
 
 def _with_ray(outcome: Outcome, search: Search, task: Task) -> Outcome:
-    problem, wanted = task.problem, search.settings.rays
-    if wanted is None and len(problem.column) > _RAY_NONZEROS:
-        return extended(outcome, ["no ray computed at this size; rays=3 asks for one"])
-    wanted = 3 if wanted is None else wanted
+    problem = task.problem
+    wanted = search.settings.rays
+    if wanted is None:
+        if len(problem.column) > _RAY_NONZEROS:
+            return extended(outcome, ["no ray computed at this size; rays=3 asks for one"])
+        wanted = 3
     if outcome.code == backend.UNBOUNDED and wanted & 1 and not task.goals and task.penalties is None:
-        direction = search.aside(rays.direction_problem(problem))
+        direction = search.aside(side_problems.direction_problem(problem))
         return outcome._replace(ray=direction.values if direction.code == backend.OPTIMAL else None)
     if outcome.code == backend.INFEASIBLE and wanted & 2:
-        return outcome._replace(dual_ray=search.aside(rays.violation_problem(problem)).duals)
+        return outcome._replace(dual_ray=search.aside(side_problems.violation_problem(problem)).duals)
     return outcome

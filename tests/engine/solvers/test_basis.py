@@ -56,7 +56,8 @@ def test_ranges_end_where_the_optimum_bends(desk, model_text, sign):
             changed[place, slice(None) if limits[place, 0] == limits[place, 1] else side] = new
             return optimum(matrix, changed, sign * cost)
 
-        name, bound = f"x[{place}]" if place < 6 else f"r{place - 6}", ("lb", "ub")[side]
+        name = f"x[{place}]" if place < 6 else f"r{place - 6}"
+        bound = "ub" if side else "lb"
         low, high = desk.numbers(f"{name}.sens{bound}lo, {name}.sens{bound}hi")
         assert_straight_just_between(moved, low, high, limits[place, side])
 

@@ -39,7 +39,7 @@ def test_the_subset_of_a_linear_program_is_irreducible(desk, model_text):
         assert not feasible(matrix, subset)
         for place, side in np.argwhere(kept):
             smaller = subset.copy()
-            smaller[place, side] = (-INF, INF)[side]
+            smaller[place, side] = INF if side else -INF
             if words[place] == "mem":
                 smaller[place] = -INF, INF
             assert feasible(matrix, smaller)

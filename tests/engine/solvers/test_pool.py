@@ -110,7 +110,7 @@ def test_integer_programs_equal_enumeration(bench):
 
 def test_a_cleared_pool_frees_its_solver(bench):
     bench.solve(problem([1, 2], [[1, 1], [1, -1]], [1, 0], [INF, INF]), "outlev=1")
-    solver = weakref.ref(bench.pool._backends[bench.solver])
+    solver = weakref.ref(bench.pool.backend(bench.solver))
     bench.pool.clear()
     gc.collect()
     assert solver() is None

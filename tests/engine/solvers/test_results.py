@@ -96,7 +96,8 @@ def test_a_good_enough_objective_or_bound_stops_the_search(desk, sense, sign):
 def test_cutoffs(desk, model, settings, code):
     desk.run(model)
     desk.solve(settings)
-    assert desk.numbers("solve_result_num, _obj[1]") == [code, 0 if code else 13 if model == CARGO else 11]
+    optimum = 13 if model == CARGO else 11
+    assert desk.numbers("solve_result_num, _obj[1]") == [code, 0 if code else optimum]
 
 
 def test_tolerances_reach_the_solver(desk):

@@ -17,7 +17,9 @@ from atfmgen.engine.solvers.rows import entries_of, match_rows
 from atfmgen.engine.solvers.settings import Settings
 
 _NO_COUNT = 2**31 - 1
-_CLOSED_GAP, _BLURRED_DUALS = 1e-9, 1e-4  # looser limits let through points far from the optimum
+# Looser limits than these two let through points far from the optimum.
+_CLOSED_GAP = 1e-9
+_BLURRED_DUALS = 1e-4
 _CODES = {
     "kOptimal": backend.OPTIMAL,
     "kInfeasible": backend.INFEASIBLE,
@@ -33,14 +35,12 @@ _Callback = highspy.cb.HighsCallbackType
 _INTERRUPTS = (_Callback.kCallbackSimplexInterrupt, _Callback.kCallbackIpmInterrupt, _Callback.kCallbackMipInterrupt)
 
 
-class Model:
+class LoadedProblem:
     """A HiGHS object and the problem in it. Row i of the problem is row position[i] of the object."""
 
     def __init__(self, callback: Callable[..., None]) -> None:
         self.highs = quiet_highs()
-        # The collector cannot see through HiGHS, so a strong reference back to the solver would keep both for ever.
-        method = weakref.WeakMethod(callback)
-        self.highs.setCallback(lambda *event: (alive := method()) and alive(*event), None)
+        self.highs.setCallback(_weakly(callback), None)
         self._listening = False
         self.listen(True)
         self._configured: tuple[Settings, bool] | None = None
@@ -53,7 +53,10 @@ class Model:
         if wanted != self._listening:
             self._listening = wanted
             for kind in (*_INTERRUPTS, _Callback.kCallbackLogging):
-                (self.highs.startCallback if wanted else self.highs.stopCallback)(kind)
+                if wanted:
+                    self.highs.startCallback(kind)
+                else:
+                    self.highs.stopCallback(kind)
 
     def configure(self, settings: Settings, tiny: bool) -> None:
         if settings.time_limit is None and self._configured == (settings, tiny):
@@ -76,7 +79,9 @@ class Model:
                 1e-6, settings.integrality_tolerance, settings.feasibility_tolerance
             ),
             "mip_heuristic_run_feasibility_jump": not tiny,  # it takes some 9 ms however small the problem
-            **{f"mip_heuristic_run_{name}": bool(settings.sub_mips) for name in ("rins", "rens", "root_reduced_cost")},
+            "mip_heuristic_run_rins": bool(settings.sub_mips),
+            "mip_heuristic_run_rens": bool(settings.sub_mips),
+            "mip_heuristic_run_root_reduced_cost": bool(settings.sub_mips),
         }
         for name, value in options.items():
             if self.options.get(name) != value:
@@ -89,11 +94,13 @@ class Model:
 
     def edit(self, new: LinearProblem) -> bool:
         """Turn the loaded linear program into the new one, unless they have too little in common."""
-        old, highs = self.problem, self.highs
+        old = self.problem
+        highs = self.highs
         if old is None or len(old.cost) != len(new.cost):
             return False
         source = match_rows(old, new)
-        kept, added = np.flatnonzero(source >= 0), np.flatnonzero(source < 0)
+        kept = np.flatnonzero(source >= 0)
+        added = np.flatnonzero(source < 0)
         if 2 * len(kept) < len(old.row_lower):
             return False
         statuses = []
@@ -110,11 +117,14 @@ class Model:
             matrix = len(entries), starts.astype(np.int32), new.column[entries], new.coefficient[entries]
             statuses.append(highs.addRows(len(added), new.row_lower[added], new.row_upper[added], *matrix))
         was = source[kept]
-        for row in kept[(new.row_lower[kept] != old.row_lower[was]) | (new.row_upper[kept] != old.row_upper[was])]:
+        shifted = kept[(new.row_lower[kept] != old.row_lower[was]) | (new.row_upper[kept] != old.row_upper[was])]
+        for row in shifted:
             statuses.append(highs.changeRowBounds(int(position[row]), new.row_lower[row], new.row_upper[row]))
-        if len(moved := np.flatnonzero((new.lower != old.lower) | (new.upper != old.upper)).astype(np.int32)):
+        moved = np.flatnonzero((new.lower != old.lower) | (new.upper != old.upper)).astype(np.int32)
+        if len(moved):
             statuses.append(highs.changeColsBounds(len(moved), moved, new.lower[moved], new.upper[moved]))
-        if len(priced := np.flatnonzero(new.cost != old.cost).astype(np.int32)):
+        priced = np.flatnonzero(new.cost != old.cost).astype(np.int32)
+        if len(priced):
             statuses.append(highs.changeColsCost(len(priced), priced, new.cost[priced]))
         if new.maximize != old.maximize:
             highs.changeObjectiveSense(highspy.ObjSense.kMaximize if new.maximize else highspy.ObjSense.kMinimize)
@@ -127,7 +137,8 @@ class Model:
     def run(self, integer: bool, basis: bool = True) -> Answer:
         self.highs.run()
         self.highs.resetGlobalScheduler(False)  # its workers belong to this thread, which is about to end
-        status, info = self.highs.getModelStatus(), self.highs.getInfo()
+        status = self.highs.getModelStatus()
+        info = self.highs.getInfo()
         code = _CODES.get(status.name, backend.FAILURE)
         answer = Answer(code, iterations=max(info.simplex_iteration_count, 0))
         if code == backend.FAILURE:
@@ -160,28 +171,45 @@ class Model:
 
     def _imprecise_optimum(self) -> Answer | None:
         """HiGHS disowns an interior point whose duals postsolve has blurred. Solving afresh could take hours."""
-        info, solution = self.highs.getInfo(), self.highs.getSolution()
+        info = self.highs.getInfo()
+        solution = self.highs.getSolution()
         unknown = self.highs.getModelStatus() == highspy.HighsModelStatus.kUnknown
         feasible = info.num_primal_infeasibilities == info.num_primal_residual_errors == 0
         closed = solution.value_valid and solution.dual_valid and info.primal_dual_objective_error < _CLOSED_GAP
         error = max(info.max_relative_dual_residual_error, info.max_relative_dual_infeasibility)
         if not (unknown and feasible and closed and error < _BLURRED_DUALS):
             return None
-        values, duals = np.array(solution.col_value), np.array(solution.row_dual)[self.position]
+        values = np.array(solution.col_value)
+        duals = np.array(solution.row_dual)[self.position]
         detail = f"The dual values miss the optimality conditions by {error:.1e}. Try crossover=1."
         return Answer(backend.IMPRECISE, values, duals, np.array(solution.col_dual), detail=detail)
 
     def _basic(self) -> Flags | None:
-        columns, rows = np.zeros(self.highs.getNumCol(), bool), np.zeros(len(self.position), bool)
+        columns = np.zeros(self.highs.getNumCol(), bool)
+        rows = np.zeros(len(self.position), bool)
         if self.highs.getNumNz():
             status, numbers = self.highs.getBasicVariables()
             if status != highspy.HighsStatus.kOk:
                 return None
-            columns[numbers[numbers >= 0]] = rows[~numbers[numbers < 0]] = True
+            columns[numbers[numbers >= 0]] = True
+            rows[~numbers[numbers < 0]] = True  # HiGHS numbers row i as -1 - i
         else:  # HiGHS solves this without a basis
             rows[:] = True
         return np.concatenate([columns, rows[self.position]])
 
 
+def _weakly(callback: Callable[..., None]) -> Callable[..., None]:
+    """The collector cannot see through HiGHS, so a strong reference back to the solver would keep both for ever."""
+    reference = weakref.WeakMethod(callback)
+
+    def call(*event: Any) -> None:
+        method = reference()
+        if method is not None:
+            method(*event)
+
+    return call
+
+
 def _tolerance(default: float, *given: float | None) -> float:
-    return max(min([value for value in given if value is not None], default=default), 1e-10)
+    tightest = min([value for value in given if value is not None], default=default)
+    return max(tightest, 1e-10)
