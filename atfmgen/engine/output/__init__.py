@@ -1,1 +1,1 @@
-"""Text that commands print: numbers, printf formats and display layouts."""
+"""The layouts of what `display`, `expand` and `show` print."""

@@ -16,28 +16,44 @@ _SHORT_PIECE = 3  # these may go further to the right than others
 
 def declaration_layout(tree: Tree, reprinter: Reprinter, width: int) -> str:
     if tree.kind in ("plain_check", "indexed_check", "redeclare_check"):
-        braces = next((child for child in tree.children[:-1] if child and child.kind.startswith("braces")), None)
-        head = ["check", *(reprinter.indexing(braces) if braces else [])]
-        return _wrapped([*head, ": ", *reprinter.pieces(tree.children[-1])], width)
+        return _wrapped(_check(tree, reprinter), width)
     if tree.kind == "table":  # its arrows and strings do not survive respacing
         return tree.written
     if tree.kind not in _KEYWORDS:
         return tidy(tree.written)
     if tree.kind == "problem_declaration":
-        name, braces, attributes, items = tree.children
-        head = _head(tree.kind, name, None, braces, attributes, reprinter)
-        listed = sorted(items.children if items else [], key=lambda item: _place_in_problem(item, reprinter))
-        return _wrapped([*head, ": ", *joined(map(reprinter.pieces, listed), ", ")], width)
+        return _wrapped(_problem(tree, reprinter), width)
     name, alias, braces, attributes, *rest = tree.children
     pieces = _head(tree.kind, name, alias, braces, attributes, reprinter)
-    body, *suffixes = rest[0].children if rest and rest[0].children else [None]
+    if not rest or not rest[0].children:
+        return _wrapped(pieces, width)
+    body, *suffixes = rest[0].children
     if body:
         pieces += [": ", *reprinter.pieces(body)]
-        pieces += [piece for suffix in filter(None, suffixes) for piece in _attribute(suffix, tree.kind, reprinter)]
+        for suffix in suffixes:
+            if suffix:
+                pieces += _attribute(suffix, tree.kind, reprinter)
     return _wrapped(pieces, width)
 
 
-def _place_in_problem(item: Tree, reprinter: Reprinter) -> int:
+def _check(tree: Tree, reprinter: Reprinter) -> Pieces:
+    *leading, condition = tree.children
+    pieces = ["check"]
+    for child in leading:
+        if child and child.kind.startswith("braces"):
+            pieces += reprinter.indexing(child)
+            break
+    return [*pieces, ": ", *reprinter.pieces(condition)]
+
+
+def _problem(tree: Tree, reprinter: Reprinter) -> Pieces:
+    name, braces, attributes, items = tree.children
+    head = _head(tree.kind, name, None, braces, attributes, reprinter)
+    listed = sorted(items.children if items else [], key=lambda item: _order_in_problem(item, reprinter))
+    return [*head, ": ", *joined(map(reprinter.pieces, listed), ", ")]
+
+
+def _order_in_problem(item: Tree, reprinter: Reprinter) -> int:
     while item.children:
         item = item.children[1] if item.kind == "each" else item.children[0]
     return _PROBLEM_ORDER.get(reprinter.kind_of(item.text), len(_PROBLEM_ORDER))
@@ -55,7 +71,7 @@ def _head(kind: str, name: Tree, alias: Tree | None, braces: Tree | None, listed
     if braces:
         pieces += printer.indexing(braces)
     is_first = True
-    for attribute in sorted(attributes, key=lambda attribute: _rank(attribute, kind)):
+    for attribute in sorted(attributes, key=lambda attribute: _order_of_attribute(attribute, kind)):
         phrase = _attribute(attribute, kind, printer)
         if kind in ("var", "arc") and attribute.kind != "flag":  # each has a line of its own
             if not is_first:
@@ -65,7 +81,7 @@ def _head(kind: str, name: Tree, alias: Tree | None, braces: Tree | None, listed
     return pieces
 
 
-def _rank(attribute: Tree, kind: str) -> int:
+def _order_of_attribute(attribute: Tree, kind: str) -> int:
     """Flags, then restrictions with a variable's lower bound first, then the value, then all else."""
     if attribute.kind in ("flag", "order"):
         return 0
@@ -74,7 +90,9 @@ def _rank(attribute: Tree, kind: str) -> int:
     word = attribute.children[0].word
     if word in ("=", ":=", "default"):
         return 3
-    return 2 if kind in ("var", "arc") and word != ">=" else 1
+    if kind in ("var", "arc") and word != ">=":
+        return 2
+    return 1
 
 
 def _attribute(attribute: Tree, kind: str, reprinter: Reprinter) -> Pieces:
@@ -95,7 +113,9 @@ def _attribute(attribute: Tree, kind: str, reprinter: Reprinter) -> Pieces:
 def _wrapped(pieces: Pieces, width: int) -> str:
     lines = [""]
     for piece in pieces:
-        limit = width - 1 if len(piece) <= _SHORT_PIECE else width - 1 - _SHORT_PIECE
+        limit = width - 1
+        if len(piece) > _SHORT_PIECE:
+            limit -= _SHORT_PIECE
         if piece.startswith("\n"):
             lines.append("")
         elif lines[-1].strip() and len(lines[-1]) + len(piece) > limit:

@@ -17,7 +17,7 @@ class Expansion(NamedTuple):
     """Each method gives one block, with the blank line that follows it."""
 
     precision: str = "6"
-    places: str = ""
+    decimals: str = ""
     width: int = 79
 
     @classmethod
@@ -26,7 +26,7 @@ class Expansion(NamedTuple):
         return cls(options.get("expand_precision", "6"), options.get("expand_round", ""), width)
 
     def number(self, value: float) -> str:
-        return rounded_text(value, self.precision, self.places)
+        return rounded_text(value, self.precision, self.decimals)
 
     def objective(self, name: str, maximize: bool, terms: Iterable[Term], constant: float = 0.0) -> str:
         keyword = "maximize" if maximize else "minimize"
@@ -48,11 +48,12 @@ class Expansion(NamedTuple):
         """A variable's coefficient in each of the named rows. Those in `nonlinear` also hold it in another way."""
         texts = [self.number(coefficient) for _, coefficient in rows]
         points = [len(text.partition(".")[0]) for text in texts]
-        margin, widest = max((len(row) for row, _ in rows), default=0), max(points, default=0)
-        lines = [
-            f"\t{row.ljust(margin + 2 + widest - point)}{text}{' + nonlinear' if row in nonlinear else ''}\n"
-            for (row, _), text, point in zip(rows, texts, points, strict=True)
-        ]
+        margin = max((len(row) for row, _ in rows), default=0)
+        widest = max(points, default=0)
+        lines = []
+        for (row, _), text, point in zip(rows, texts, points, strict=True):
+            remark = " + nonlinear" if row in nonlinear else ""
+            lines.append(f"\t{row.ljust(margin + 2 + widest - point)}{text}{remark}\n")
         return f"Coefficients of {name}:\n{''.join(lines)}\n"
 
     def sum(self, terms: Iterable[Term]) -> list[str]:

@@ -18,18 +18,22 @@ def aligned(cells: Cells, style: Style) -> dict[Value | None, str]:
     texts = {cell: style.text(cell) for cell in set(cells) if cell is not None}
     points = {cell: len(text.partition(".")[0]) for cell, text in texts.items() if not isinstance(cell, str)}
     widest = max(points.values(), default=0)
-    padded = texts | {cell: " " * (widest - point) + texts[cell] for cell, point in points.items()}
-    width = max(map(len, padded.values()), default=0)
-    return {cell: text.ljust(width) for cell, text in padded.items()}
+    for cell, point in points.items():
+        texts[cell] = " " * (widest - point) + texts[cell]
+    width = max(map(len, texts.values()), default=0)
+    return {cell: text.ljust(width) for cell, text in texts.items()}
 
 
 class Strip:
     """One column of a two-dimensional table."""
 
     def __init__(self, heading: str, cells: Cells, style: Style) -> None:
-        self.heading, self.cells, self.gutter = heading, cells, style.gutter
+        self.heading = heading
+        self.cells = cells
+        self.gutter = style.gutter
         self.texts = aligned(cells, style)
-        self.body = max(map(len, self.texts.values()), default=min(len(cells), 1))
+        dot_width = 1 if cells else 0
+        self.body = max(map(len, self.texts.values()), default=dot_width)
         self.numbers = [text for cell, text in self.texts.items() if not isinstance(cell, str)]
 
     @property
@@ -45,16 +49,18 @@ class Strip:
         return (self.heading + centring).rjust(self.width)
 
     def rows(self) -> Iterator[str]:
-        indent = self.gutter + ((self.width - self.gutter - self.body) // 2 if self.numbers else 0)
+        indent = self.gutter
+        if self.numbers:
+            indent += (self.width - self.gutter - self.body) // 2
         texts = {cell: (" " * indent + text).ljust(self.width) for cell, text in self.texts.items()}
-        texts[None] = (" " * self.dot_place(indent) + ".").ljust(self.width)
+        texts[None] = (" " * self.dot_position(indent) + ".").ljust(self.width)
         return map(texts.__getitem__, self.cells)
 
-    def dot_place(self, indent: int) -> int:
+    def dot_position(self, indent: int) -> int:
         """Where the dot of a missing value stands."""
-        point = next((text.index(".") for text in self.numbers if "." in text), None)
-        if point is not None:
-            return indent + point
+        for text in self.numbers:
+            if "." in text:
+                return indent + text.index(".")
         if len(self.heading) + 1 < self.width:
             return indent + (self.body - 1) // 2
         return (self.width + self.gutter) // 2
@@ -63,7 +69,7 @@ class Strip:
 class ItemStrip(Strip):
     """The column of one item in a list of several."""
 
-    def dot_place(self, indent: int) -> int:
+    def dot_position(self, indent: int) -> int:
         return (self.width + self.gutter) // 2
 
 
@@ -89,10 +95,19 @@ def part_lines(labels: list[str], shown: Sequence[bool], strips: Sequence[Strip]
     for saving, number in sorted(savings, reverse=True):
         if excess > 0 and saving:
             strip = strips[number - 1]
-            legend[number], strip.heading = f"# ${number} = {strip.heading}", f"${number}"
+            legend[number] = f"# ${number} = {strip.heading}"
+            strip.heading = f"${number}"
             excess -= saving
     margin = len(labels[0]) if labels else 0
-    top = ":" + (" " * margin + "".join(strip.top() for strip in strips))[1:]
-    top = (top.rstrip() + " ").ljust(min(len(top) + len(ENDING), style.display_width) - 2) + ":="
-    rows = compress(zip(labels, *(strip.rows() for strip in strips), strict=True), shown)
-    return [*(legend[number] for number in sorted(legend)), top, *("".join(row).rstrip() for row in rows)]
+    lines = [legend[number] for number in sorted(legend)]
+    lines.append(_heading_line(strips, margin, style))
+    rows = zip(labels, *(strip.rows() for strip in strips), strict=True)
+    lines += ["".join(row).rstrip() for row in compress(rows, shown)]
+    return lines
+
+
+def _heading_line(strips: Sequence[Strip], margin: int, style: Style) -> str:
+    headings = " " * margin + "".join(strip.top() for strip in strips)
+    line = ":" + headings[1:]
+    width = min(len(line) + len(ENDING), style.display_width)
+    return (line.rstrip() + " ").ljust(width - len(":=")) + ":="

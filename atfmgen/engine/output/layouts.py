@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
@@ -24,14 +25,19 @@ class Column(NamedTuple):
 def in_order(keys: Iterable[Key], ranks: Ranks) -> list[Key]:
     """Numbers by size, then symbols by spelling; members of ordered sets in their own order."""
     listed = list(keys)
-    places = []
+    positions = []
     for labels, rank in zip(zip(*listed, strict=True), ranks, strict=False):
-        known = rank or {}
-        ordered = sorted(set(labels), key=lambda x, known=known: (known.get(x, len(known)), isinstance(x, str), x))  # type: ignore[misc]
-        places.append(map({label: place for place, label in enumerate(ordered)}.__getitem__, labels))
-    if not places:
+        position_of = _label_positions(labels, rank or {})
+        positions.append(map(position_of.__getitem__, labels))
+    if not positions:
         return listed
-    return [listed[row[-1]] for row in sorted(zip(*places, range(len(listed)), strict=True))]
+    rows = sorted(zip(*positions, range(len(listed)), strict=True))  # each ends in the number of its key
+    return [listed[row[-1]] for row in rows]
+
+
+def _label_positions(labels: Iterable[Value], rank: Mapping[Value, int]) -> dict[Value, int]:
+    ordered = sorted(set(labels), key=lambda label: (rank.get(label, len(rank)), isinstance(label, str), label))
+    return {label: position for position, label in enumerate(ordered)}
 
 
 def all_keys(columns: Sequence[Column], ranks: Ranks) -> list[Key]:
@@ -39,14 +45,17 @@ def all_keys(columns: Sequence[Column], ranks: Ranks) -> list[Key]:
 
 
 def member_text(member: Key) -> str:
-    return data_token(member[0]) if len(member) == 1 else f"({','.join(map(data_token, member))})"
+    if len(member) == 1:
+        return data_token(member[0])
+    return f"({','.join(map(data_token, member))})"
 
 
 def names_layout(heading: str, names: Sequence[str], style: Style) -> str:
     """One kind's list in `show`."""
     line = (" " * style.gutter).join([heading, *names])
-    lines = [line] if len(line) <= style.display_width else [heading, *_side_by_side(names, style)]
-    return "\n".join(["", *lines, ""])
+    if len(line) <= style.display_width:
+        return f"\n{line}\n"
+    return "\n".join(["", heading, *_side_by_side(names, style), ""])
 
 
 def set_layout(name: str, members: Sequence[Key], style: Style) -> str:
@@ -70,7 +79,9 @@ def values_layout(columns: Sequence[Column], ranks: Ranks, style: Style) -> str:
     name, values = columns[0]
     if not values:
         return f"{name}; #empty\n"
-    count = sum(not style.is_zero(value) for value in values.values()) if style.omit_zero_rows else len(values)
+    count = len(values)
+    if style.omit_zero_rows:
+        count -= sum(map(style.is_zero, values.values()))
     is_short = count <= max(style.display_1col, 0)
     if is_short or len(ranks) == 1:
         return "\n".join([*_list(columns[0], ranks, is_short, style), ";\n"])
@@ -79,31 +90,41 @@ def values_layout(columns: Sequence[Column], ranks: Ranks, style: Style) -> str:
 
 def _side_by_side(texts: Sequence[str], style: Style) -> list[str]:
     """Fill as few lines as the width allows, down each column in turn."""
-    width, gutter = max(map(len, texts)), " " * style.gutter
+    width = max(map(len, texts))
+    gutter = " " * style.gutter
     across = max(1, (style.display_width + style.gutter) // (width + style.gutter))
-    down = -(-len(texts) // across)
+    down = math.ceil(len(texts) / across)
     return [gutter.join(text.ljust(width) for text in texts[line::down]).rstrip() for line in range(down)]
 
 
 def _labels(keys: Sequence[Key], pad: Callable[[str, int], str] = str.ljust) -> list[str]:
-    places = []
+    subscripts = []
     for labels in zip(*keys, strict=True):
         texts = {label: data_token(label) for label in set(labels)}
         width = max(map(len, texts.values()))
-        places.append(map({label: pad(text, width) for label, text in texts.items()}.__getitem__, labels))
-    return list(map(" ".join, zip(*places, strict=True)))
+        padded = {label: pad(text, width) for label, text in texts.items()}
+        subscripts.append(map(padded.__getitem__, labels))
+    return list(map(" ".join, zip(*subscripts, strict=True)))
 
 
 def _list(column: Column, ranks: Ranks, is_short: bool, style: Style) -> list[str]:
     keys = in_order(column.values, ranks)
     cells = [column.values[key] for key in keys]
     labels = _labels(keys, str.rjust if len(ranks) == 1 else str.ljust)
-    gap = " " * style.gutter if len(ranks) > 1 else "  " if is_short else " "
-    rows = list(map(gap.join, zip(labels, map(aligned(cells, style).__getitem__, cells), strict=True)))
+    if len(ranks) > 1:
+        gap = " " * style.gutter
+    elif is_short:
+        gap = "  "
+    else:
+        gap = " "
+    texts = map(aligned(cells, style).__getitem__, cells)
+    rows = list(map(gap.join, zip(labels, texts, strict=True)))
     if style.omit_zero_rows:
         rows = [row for row, cell in zip(rows, cells, strict=True) if not style.is_zero(cell)]
     title = f"{column.name} [*] :=" if len(ranks) == 1 else f"{column.name} :="
-    return [title, *(map(str.rstrip, rows) if is_short else _side_by_side(rows, style))]
+    if is_short:
+        return [title, *map(str.rstrip, rows)]
+    return [title, *_side_by_side(rows, style)]
 
 
 def _shown_rows(strips: Sequence[Strip], count: int, style: Style) -> list[bool]:
@@ -116,18 +137,22 @@ def _shown_rows(strips: Sequence[Strip], count: int, style: Style) -> list[bool]
 
 
 def _strips(kind: type[Strip], headings: Iterable[str], grid: Iterable[Cells], style: Style) -> list[Strip]:
-    return [
-        kind(heading, cells, style)
-        for heading, cells in zip(headings, grid, strict=True)
-        if not (style.omit_zero_cols and all(map(style.is_zero, set(cells))))
-    ]
+    strips = []
+    for heading, cells in zip(headings, grid, strict=True):
+        if style.omit_zero_cols and all(map(style.is_zero, set(cells))):
+            continue
+        strips.append(kind(heading, cells, style))
+    return strips
 
 
 def _joint_list(columns: Sequence[Column], keys: Sequence[Key], style: Style) -> list[str]:
     """One column for each item. Each part is a statement of its own."""
-    labels, grid = _labels(keys), (list(map(column.values.get, keys)) for column in columns)
+    labels = _labels(keys)
+    grid = (list(map(column.values.get, keys)) for column in columns)
     strips = _strips(ItemStrip, (column.name for column in columns), grid, style)
-    room = style.display_width - len(ENDING) - (len(labels[0]) if labels else 0)
+    room = style.display_width - len(ENDING)
+    if labels:
+        room -= len(labels[0])
     lines = []
     for part in parts(strips, room, 0):
         lines += [*part_lines(labels, _shown_rows(part, len(keys), style), part, room, style), ";"]
@@ -137,31 +162,40 @@ def _joint_list(columns: Sequence[Column], keys: Sequence[Key], style: Style) ->
 def _slices(column: Column, ranks: Ranks, style: Style) -> list[str]:
     """Two-dimensional tables over the two subscripts that have most values, which makes the fewest tables."""
     counts = [len(set(labels)) for labels in zip(*column.values, strict=True)]
-    first, second = sorted(sorted(range(len(ranks)), key=counts.__getitem__)[-2:])
+    by_count = sorted(range(len(ranks)), key=counts.__getitem__)
+    first, second = sorted(by_count[-2:])
     transposed = counts[first] - counts[second] < style.display_transpose
-    fixed = [place for place in range(len(ranks)) if place not in (first, second)]
+    fixed = [position for position in range(len(ranks)) if position not in (first, second)]
     slices: dict[Key, dict[Key, Value]] = {}
     for key, value in column.values.items():
-        slices.setdefault(tuple([key[place] for place in fixed]), {})[key[first], key[second]] = value
+        through = tuple([key[position] for position in fixed])
+        slices.setdefault(through, {})[key[first], key[second]] = value
     lines: list[str] = []
-    for through in in_order(slices, [ranks[place] for place in fixed]):
+    for through in in_order(slices, [ranks[position] for position in fixed]):
         template = ["*"] * len(ranks)
-        for place, label in zip(fixed, through, strict=True):
-            template[place] = data_token(label)
+        for position, label in zip(fixed, through, strict=True):
+            template[position] = data_token(label)
         table = _table(slices[through], [ranks[first], ranks[second]], transposed, style)
-        title = f" [{','.join(template)}]" + (" (tr)" if transposed else "")
-        lines += ["", title, *table] if lines else [column.name + title, *table]
+        title = f" [{','.join(template)}]"
+        if transposed:
+            title += " (tr)"
+        if lines:
+            lines += ["", title, *table]
+        else:
+            lines += [column.name + title, *table]
     return lines
 
 
 def _table(cells: Mapping[Key, Value], ranks: Ranks, transposed: bool, style: Style) -> list[str]:
-    down, across = (in_order({(key[place],) for key in cells}, [ranks[place]]) for place in (0, 1))
+    down = in_order({(key[0],) for key in cells}, [ranks[0]])
+    across = in_order({(key[1],) for key in cells}, [ranks[1]])
     if transposed:
         down, across = across, down
         grid = ([cells.get(heading + row) for row in down] for heading in across)
     else:
         grid = ([cells.get(row + heading) for row in down] for heading in across)
-    labels, strips = _labels(down), _strips(Strip, map(member_text, across), grid, style)
+    labels = _labels(down)
+    strips = _strips(Strip, map(member_text, across), grid, style)
     room = style.display_width - len(labels[0])
     lines = []
     for part in parts(strips, room, style.display_max_2d_cols):

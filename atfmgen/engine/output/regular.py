@@ -20,32 +20,45 @@ def regular_layout(
 
 def csv_layout(keys: Sequence[Key], columns: Sequence[Column], options: Mapping[str, str], names: Sequence[str]) -> str:
     """A `csvdisplay` table. `names` has one heading for each subscript and each column."""
-    headings = ('"' + name.replace('"', '""') + '"' if "," in name or '"' in name else name for name in names)
-    header = [",".join(headings)] if whole_option(options.get("csvdisplay_header", "1")) else []
-    return "\n".join([*header, *_lines(keys, columns, options), ""])
+    lines = _lines(keys, columns, options)
+    if whole_option(options.get("csvdisplay_header", "1")):
+        lines.insert(0, ",".join(map(_quoted_heading, names)))
+    return "\n".join([*lines, ""])
 
 
 def csv_headings(names: Sequence[str], options: Mapping[str, str]) -> list[str]:
     """Only a declared name, with or without a suffix, heads its column; under csvdisplay_header 2, none does."""
     keeps_names = whole_option(options.get("csvdisplay_header", "1")) != 2
-    return [
-        name if keeps_names and re.fullmatch(r"[^\W\d]\w*(\.\w+)?", name) else f"Expr_{number}"
-        for number, name in enumerate(names, 1)
-    ]
+    headings = []
+    for number, name in enumerate(names, 1):
+        if keeps_names and re.fullmatch(r"[^\W\d]\w*(\.\w+)?", name):
+            headings.append(name)
+        else:
+            headings.append(f"Expr_{number}")
+    return headings
+
+
+def _quoted_heading(name: str) -> str:
+    if "," in name or '"' in name:
+        return '"' + name.replace('"', '""') + '"'
+    return name
 
 
 def _lines(keys: Sequence[Key], columns: Sequence[Column], options: Mapping[str, str]) -> list[str]:
-    precision, places = options.get("csvdisplay_precision", "0"), options.get("csvdisplay_round", "")
-    exact = not whole_option(precision) and whole_option(places) is None
+    precision = options.get("csvdisplay_precision", "0")
+    decimals = options.get("csvdisplay_round", "")
+    exact = not whole_option(precision) and whole_option(decimals) is None
 
     def text(value: Value | None) -> str:
-        if value is None or isinstance(value, str):
-            return "." if value is None else data_token(value)
-        return number_text(value) if exact else rounded_text(value, precision, places)
+        if value is None:
+            return "."
+        if isinstance(value, str):
+            return data_token(value)
+        return number_text(value) if exact else rounded_text(value, precision, decimals)
 
-    parts = [
-        map({label: data_token(label) for label in set(labels)}.__getitem__, labels)
-        for labels in zip(*keys, strict=True)
-    ]
+    parts = []
+    for labels in zip(*keys, strict=True):
+        tokens = {label: data_token(label) for label in set(labels)}
+        parts.append(map(tokens.__getitem__, labels))
     parts += [map(text, map(column.values.get, keys)) for column in columns]
     return list(map(",".join, zip(*parts, strict=True)))

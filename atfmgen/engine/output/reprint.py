@@ -43,15 +43,22 @@ _CHAINS = {
     "text": (Level.TEXT, " & "),
     "implied_by": (Level.ANY, " <== "),
     "equivalent": (Level.ANY, " <==> "),
-    **{kind: (Level.RELATION, f" {kind.replace('_', ' ')} ") for kind in ("in", "not_in", "within", "not_within")},
+    "in": (Level.RELATION, " in "),
+    "not_in": (Level.RELATION, " not in "),
+    "within": (Level.RELATION, " within "),
+    "not_within": (Level.RELATION, " not within "),
 }
 _OPERATORS = {"=": " == ", "<>": " != ", "*": "*", "/": "/"}
+_QUANTIFIERS = {"exists": "exists", "or": "exists", "forall": "forall", "and": "forall"}
 _SET_LEVELS = {"inter": Level.INTER, "cross": Level.CROSS}
 _SET_KINDS = ("range", "set_operation", "setof", "braces", "interval", "half_open")
 
 
 def joined(parts: Iterable[Pieces], separator: str) -> Pieces:
-    return [piece for part in parts for piece in (separator, *part)][1:]
+    pieces = []
+    for part in parts:
+        pieces += [separator, *part]
+    return pieces[1:]
 
 
 def _operator(tree: Tree) -> str:
@@ -83,7 +90,8 @@ class Reprinter:
             level, operator = _CHAINS[tree.kind]
             pieces = joined((self.pieces(child, level + 1) for child in tree.children), operator)
         else:
-            level, pieces = getattr(self, f"_{tree.kind.lower()}", self._as_written)(tree)
+            method = getattr(self, f"_{tree.kind.lower()}", self._as_written)
+            level, pieces = method(tree)
         return pieces if level >= least else ["(", *pieces, ")"]
 
     def indexing(self, braces: Tree) -> Pieces:
@@ -95,12 +103,15 @@ class Reprinter:
             pieces[0] = "{" + pieces[0]
         else:
             pieces.insert(0, "{")
-        return [*pieces, *([": ", *self.pieces(condition)] if condition else []), "} "]
+        if condition:
+            pieces += [": ", *self.pieces(condition)]
+        return [*pieces, "} "]
 
     def _index(self, item: Tree) -> Pieces:
         if item.kind != "in":
             return self.pieces(item)
-        left, over = _inside(item.children[0]), item.children[1]
+        left = _inside(item.children[0])
+        over = item.children[1]
         if left.kind != "parenthesised":
             self._sets_of_dummies[left.written] = over
             return [f"{self.text(left)} in ", *self.pieces(over)]
@@ -138,7 +149,8 @@ class Reprinter:
 
     def _as_written(self, tree: Tree) -> tuple[Level, Pieces]:
         is_closed = not tree.children or tree.kind in ("interval", "bare_interval", "half_open")
-        return Level.PRIMARY if is_closed else Level.ANY, [tidy(tree.written, self.values)]
+        level = Level.PRIMARY if is_closed else Level.ANY
+        return level, [tidy(tree.written, self.values)]
 
     def _number(self, tree: Tree) -> tuple[Level, Pieces]:
         return Level.PRIMARY, [number_text(lexer.number_value(tree.text))]
@@ -147,10 +159,12 @@ class Reprinter:
         return Level.PRIMARY, [quote(tree.text)]
 
     def _reference(self, tree: Tree) -> tuple[Level, Pieces]:
-        name, subscripts = tree.children[0].text, tree.children[1]
+        name = tree.children[0].text
+        subscripts = tree.children[1]
         if subscripts is None:
             return Level.PRIMARY, [self.values.get(name, name)]
-        return Level.PRIMARY, [f" {name}[" if self._is_set(tree) else f"{name}[", *self._list(subscripts, ","), "]"]
+        opening = f" {name}[" if self._is_set(tree) else f"{name}["
+        return Level.PRIMARY, [opening, *self._list(subscripts, ","), "]"]
 
     def _suffixed(self, tree: Tree) -> tuple[Level, Pieces]:
         return Level.PRIMARY, [*self.pieces(tree.children[0]), f".{tree.children[1].text}"]
@@ -168,17 +182,20 @@ class Reprinter:
         return Level.PRIMARY, ["card(", *self.pieces(tree.children[0]), ")"]
 
     def _call(self, tree: Tree) -> tuple[Level, Pieces]:
-        name, arguments = tree.children[0].text, tree.children[1].children if tree.children[1] else []
+        name = tree.children[0].text
+        arguments = tree.children[1].children if tree.children[1] else []
         listed = list(map(self.pieces, arguments))
         if name in ("prev", "prevw", "next", "nextw") and len(arguments) > 1 and arguments[-1].kind == "NUMBER":
             if len(arguments) == 2 and arguments[0].written in self._sets_of_dummies:
                 listed.insert(1, self.pieces(self._sets_of_dummies[arguments[0].written]))
             if name.startswith("prev"):
-                name, listed[-1] = name.replace("prev", "next"), ["-", *listed[-1]]
+                name = name.replace("prev", "next")
+                listed[-1] = ["-", *listed[-1]]
         return Level.PRIMARY, [f"{name}(", *joined(listed, ", "), ")"]
 
     def _each(self, tree: Tree) -> tuple[Level, Pieces]:
-        braces, body = self.indexing(tree.children[0]), _inside(tree.children[1])
+        braces = self.indexing(tree.children[0])
+        body = _inside(tree.children[1])
         items = self._list(body.children[0], ", ") if body.kind == "parenthesised" else self.pieces(body)
         return Level.PRIMARY, [*braces, "(", *items, ")"]
 
@@ -188,7 +205,9 @@ class Reprinter:
 
     def _minus(self, tree: Tree) -> tuple[Level, Pieces]:
         operand = self.pieces(tree.children[0], Level.POWER)
-        return Level.SIGNED, ["-(", *operand[1:]] if operand[0] == "(" else ["-", *operand]
+        if operand[0] == "(":
+            return Level.SIGNED, ["-(", *operand[1:]]
+        return Level.SIGNED, ["-", *operand]
 
     def _term(self, tree: Tree) -> tuple[Level, Pieces]:
         first, *rest = tree.children
@@ -212,23 +231,28 @@ class Reprinter:
         return Level.RELATION, [*pieces, *self.pieces(last, Level.VALUE)]
 
     def _range(self, tree: Tree) -> tuple[Level, Pieces]:
-        low, high, step = (self.pieces(child, Level.TEXT) if child else [] for child in tree.children)
-        return Level.RANGE, [*low, " .. ", *high, *([" by ", *step] if step else [])]
+        low, high, step = tree.children
+        pieces = [*self.pieces(low, Level.TEXT), " .. ", *self.pieces(high, Level.TEXT)]
+        if step:
+            pieces += [" by ", *self.pieces(step, Level.TEXT)]
+        return Level.RANGE, pieces
 
     def _iterated(self, tree: Tree) -> tuple[Level, Pieces]:
-        word, braces, body = tree.children[0].word, self.indexing(tree.children[1]), tree.children[2]
+        word = tree.children[0].word
+        braces = self.indexing(tree.children[1])
+        body = tree.children[2]
         if word in ("union", "inter"):
             return Level.UNION, [f" {word} ", *braces, *self.pieces(body, Level.CROSS)]
-        if word in ("exists", "forall", "or", "and"):
-            quantifier = {"or": "exists", "and": "forall"}.get(word, word)
-            return Level.XOR, [quantifier, *braces, *self.pieces(body, Level.NOT)]
+        if word in _QUANTIFIERS:
+            return Level.XOR, [_QUANTIFIERS[word], *braces, *self.pieces(body, Level.NOT)]
         return Level.REDUCTION, [word, *braces, *self.pieces(body, Level.REDUCTION)]
 
     def _setof(self, tree: Tree) -> tuple[Level, Pieces]:
         return Level.RANGE, [" setof ", *self.indexing(tree.children[0]), *self.pieces(tree.children[1], Level.TEXT)]
 
     def _piecewise(self, tree: Tree) -> tuple[Level, Pieces]:
-        breakpoints, slopes = (self._list(child, ", ") for child in tree.children[:2])
+        breakpoints = self._list(tree.children[0], ", ")
+        slopes = self._list(tree.children[1], ", ")
         return Level.SIGNED, ["<<", *breakpoints, "; ", *slopes, ">> ", *self.pieces(tree.children[2], Level.PRIMARY)]
 
     def _not(self, tree: Tree) -> tuple[Level, Pieces]:
@@ -238,10 +262,16 @@ class Reprinter:
         condition, then, otherwise = tree.children
         rest = self.pieces(otherwise, Level.VALUE) if otherwise else ["0"]
         pieces = [" if ", *self.pieces(condition, Level.OR), " then ", *self.pieces(then, Level.UNION)]
-        return Level.VALUE, pieces if rest == ["0"] else [*pieces, " else ", *rest]
+        if rest != ["0"]:
+            pieces += [" else ", *rest]
+        return Level.VALUE, pieces
 
     def _implies(self, tree: Tree) -> tuple[Level, Pieces]:
-        condition, then, otherwise = (self.pieces(child, Level.OR) if child else [] for child in tree.children)
-        if otherwise and " if " in then:  # which would take the else
+        condition = self.pieces(tree.children[0], Level.OR)
+        then = self.pieces(tree.children[1], Level.OR)
+        otherwise = tree.children[2]
+        if not otherwise:
+            return Level.ANY, [*condition, " ==> ", *then]
+        if " if " in then:  # which would take the else
             then = ["(", *then, ")"]
-        return Level.ANY, [*condition, " ==> ", *then, *([" else ", *otherwise] if otherwise else [])]
+        return Level.ANY, [*condition, " ==> ", *then, " else ", *self.pieces(otherwise, Level.OR)]

@@ -39,9 +39,13 @@ class Style(NamedTuple):
         return max(self.gutter_width, 1)
 
     def text(self, value: Value | None) -> str:
-        if value is None or isinstance(value, str):
-            return "." if value is None else data_token(value)
-        return rounded_text(0.0 if self.is_zero(value) else value, self.display_precision, self.display_round)
+        if value is None:
+            return "."
+        if isinstance(value, str):
+            return data_token(value)
+        if self.is_zero(value):
+            value = 0.0
+        return rounded_text(value, self.display_precision, self.display_round)
 
     def is_zero(self, value: Value | None) -> bool:
         return not isinstance(value, str) and (not value or abs(value) < self.display_eps)

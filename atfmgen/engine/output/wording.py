@@ -6,7 +6,9 @@ from collections.abc import Iterator, Mapping
 
 from atfmgen.engine.syntax import lexer
 
-_OPENING, _CLOSING, _TIGHT = frozenset("([{"), frozenset(")]}"), frozenset("*/^")
+_OPENING = frozenset("([{")
+_CLOSING = frozenset(")]}")
+_TIGHT = frozenset("*/^")
 _OPERATOR_WORDS = (lexer.RESERVED - {"sum", "setof", "exists", "forall", "check"}) | frozenset(
     {"and", "or", "not", "mod", "diff", "symdiff", "inter", "cross"}
 )
@@ -21,19 +23,23 @@ def _tokens(text: str) -> Iterator[tuple[str, str]]:
 
 def tidy(text: str, replacements: Mapping[str, str] | None = None) -> str:
     """`replacements` stand in for names."""
+    replacements = replacements or {}
     parts: list[str] = []
     brackets: list[str] = []
-    glued, after_operand = True, False
+    glued = True
+    after_operand = False
     for kind, token in _tokens(text):
         attaches = token in _CLOSING or token in _TIGHT or token in ",;:" or kind == "DOT_NAME"
-        if not (glued or attaches or (token in _OPENING and after_operand and parts[-1] not in _CLOSING)):
+        opens_arguments = token in _OPENING and after_operand and parts[-1] not in _CLOSING
+        if not (glued or attaches or opens_arguments):
             parts.append(" ")
-        parts.append((replacements or {}).get(token, token))
+        parts.append(replacements.get(token, token))
         if token in _OPENING or token == "<<":
             brackets.append(token)
         elif brackets and (token in _CLOSING or token == ">>"):
             brackets.pop()
         unary = token in "+-" and not after_operand
-        glued = token in _OPENING or token in _TIGHT or unary or (token == "," and brackets[-1:] in (["["], ["("]))
+        between_arguments = token == "," and bool(brackets) and brackets[-1] in ("[", "(")
+        glued = token in _OPENING or token in _TIGHT or unary or between_arguments
         after_operand = token in _CLOSING or (kind != "operator" and token not in _OPERATOR_WORDS)
     return "".join(parts)

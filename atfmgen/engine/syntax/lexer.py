@@ -75,7 +75,8 @@ def include_phrase(text: str, offset: int) -> tuple[str, int] | None:
     found = _INCLUDE.match(text, offset)
     if found is None:
         return None
-    return unquote(found["quoted"]) if found["quoted"] else found["bare"], found.end()
+    name = unquote(found["quoted"]) if found["quoted"] else found["bare"]
+    return name, found.end()
 
 
 def skip_blank(text: str, offset: int) -> int:

@@ -8,7 +8,7 @@ from typing import Any
 
 from atfmgen.engine.faults import AmplSyntaxError, IncompleteInput
 from atfmgen.engine.syntax import lexer
-from atfmgen.engine.syntax.tables import tables
+from atfmgen.engine.syntax.lalr import parse_tables
 from atfmgen.engine.syntax.tokens import END, PRINTING, Tokens
 from atfmgen.engine.syntax.tree import Source, Tree
 from atfmgen.errors import InputError, suggestion
@@ -21,7 +21,8 @@ _SUFFIX_FIRST = {"suffix_first": "suffixed", "let_suffix_first": "let"}
 _CONTINUATION = re.compile(r"(else|until|while)\b")
 _STACK_PER_LEVEL = 4
 _SPOKEN = {"NAME": "a name", "NUMBER": "an expression", "WORD": "a file name or value"}
-_SHORT, _REMEMBERED = 2000, 1000  # characters, and statements
+_SHORT = 2000  # characters
+_REMEMBERED = 1000  # statements
 _parsed: dict[tuple[Source, int], tuple[Tree, dict[str, bool]]] = {}
 
 
@@ -30,20 +31,24 @@ def parse_statement(source: Source, offset: int, declared: Container[str]) -> Tr
     if len(source.text) > _SHORT:
         return _Parser(source, declared).statement(offset)
     # A client's loop sends the same requests again and again. A tree holds while its keywords stay declared or not.
-    tree, keywords = _parsed.get((source, offset), (None, {}))
-    if tree is None or any((word in declared) != was for word, was in keywords.items()):
-        if len(_parsed) > _REMEMBERED:
-            _parsed.clear()
-        parser = _Parser(source, declared)
-        tree = parser.statement(offset)
-        _parsed[source, offset] = tree, parser.tokens.keywords
+    remembered = _parsed.get((source, offset))
+    if remembered is not None:
+        tree, keywords = remembered
+        if all((word in declared) == was for word, was in keywords.items()):
+            return tree
+    if len(_parsed) > _REMEMBERED:
+        _parsed.clear()
+    parser = _Parser(source, declared)
+    tree = parser.statement(offset)
+    _parsed[source, offset] = tree, parser.tokens.keywords
     return tree
 
 
 def _suffix_last(kind: str, children: list[Any]) -> str:
     """Turn the children of x.lb[i] into those of x[i].lb, and give the kind of that tree."""
     at = 0 if kind == "suffix_first" else 1
-    reference, values = children[at], children.pop(at + 2)
+    reference = children[at]
+    values = children.pop(at + 2)
     if reference.children[1] is not None:
         raise AmplSyntaxError("syntax error: a subscript stands on both sides of a suffix.", values.place, "Keep one.")
     reference.children[1] = values
@@ -54,20 +59,22 @@ class _Parser:
     def __init__(self, source: Source, declared: Container[str]) -> None:
         self.source = source
         self.declared = declared
-        self.tables = tables()
+        self.tables = parse_tables()
         self.states = [self.tables.start]
         self.trees: list[Tree] = []
         self.tokens = Tokens(source, declared, self.tables.literals, self._takes)
         self.command_start = 0
 
     def statement(self, offset: int) -> Tree:
-        text, deepest = self.source.text, NESTING.value * _STACK_PER_LEVEL
+        text = self.source.text
+        deepest = NESTING.value * _STACK_PER_LEVEL
         start = lexer.skip_blank(text, offset)
         while True:
             token = self.tokens.token(start)
             at_head = "let" in self.tables.states[self.states[-1]] and self._takes("let")
             if at_head:
-                self.tokens.command, self.command_start = token.kind, start
+                self.tokens.command = token.kind
+                self.command_start = start
             elif token.kind == ":" and self._follows_printing_word(offset):
                 offset = token.end  # a colon may stand there even with no indexing before it
                 start = lexer.skip_blank(text, offset)
@@ -93,22 +100,27 @@ class _Parser:
 
     def _takes(self, kind: str) -> bool:
         """Whether the token can come next. LALR states promise too much, so follow the reductions."""
-        table, rules = self.tables.states, self.tables.rules
+        table = self.tables.states
+        rules = self.tables.rules
         action = table[self.states[-1]].get(kind)
-        depth, top = len(self.states), list[int]()
+        depth = len(self.states)
+        top: list[int] = []  # the states that the reductions would push
         while action is not None and action < 0:
             name, length = rules[~action][:2]
             own = min(length, len(top))
             del top[len(top) - own :]
             depth -= length - own
-            top.append(table[top[-1] if top else self.states[depth - 1]][name])
+            below = top[-1] if top else self.states[depth - 1]
+            top.append(table[below][name])
             if top[-1] == self.tables.accept:
                 return kind == END
             action = table[top[-1]].get(kind)
         return action is not None
 
     def _feed(self, token: Tree) -> None:
-        table, states, trees = self.tables.states, self.states, self.trees
+        table = self.tables.states
+        states = self.states
+        trees = self.trees
         while states[-1] != self.tables.accept:
             action = table[states[-1]][token.kind]
             if action >= 0:
@@ -137,7 +149,8 @@ class _Parser:
             only: Tree = children[0]
             return only
         end = self.trees[-1].end if self.trees else 0
-        return Tree(kind, children, self.source, parts[0].start if parts else end, end)
+        start = parts[0].start if parts else end
+        return Tree(kind, children, self.source, start, end)
 
     def _error(self, token: Tree) -> InputError:
         text = self.source.text
@@ -164,5 +177,7 @@ class _Parser:
         wanted = [kind for kind in (";", ")", "]", "}", ":", ":=", "then", "NUMBER", "WORD") if self._takes(kind)]
         if not wanted and self._takes("NAME"):
             wanted = ["NAME"]
+        if not wanted:
+            return "Check the statement against the AMPL reference manual."
         spoken = " or ".join(_SPOKEN.get(kind, f'"{kind}"') for kind in wanted)
-        return f"Expected {spoken} here." if wanted else "Check the statement against the AMPL reference manual."
+        return f"Expected {spoken} here."

@@ -35,7 +35,9 @@ class Tokens:
         found = lexer.TOKEN.match(text, start)
         if found is None:
             return Tree(END, [], self.source, start, start)
-        kind, spelt, end = str(found.lastgroup), found[0], found.end()
+        kind = str(found.lastgroup)
+        spelt = found[0]
+        end = found.end()
         if kind == "NAME":
             keyword = lexer.SYNONYMS.get(spelt, spelt)
             if keyword in self._literals and self._is_keyword(spelt, keyword, end):
@@ -43,14 +45,18 @@ class Tokens:
                 if keyword in ("union", "inter") and self._is_iterated(keyword, end):
                     kind = "ITERATED"
             elif keyword == "inter" and spelt not in self.declared and self._is_iterated(keyword, end):
-                kind, spelt = "ITERATED", keyword
+                kind = "ITERATED"
+                spelt = keyword
         elif kind == "quantifier":
-            kind = spelt = "forall" if spelt.startswith("for") else "exists"
+            kind = "forall" if spelt.startswith("for") else "exists"
             if not self._takes(kind):  # a loop named "all"
-                kind, spelt, end = "for", "for", start + 3
+                kind = "for"
+                end = start + len("for")
+            spelt = kind
         elif kind == "operator":
             if spelt in _ARROWS and not self._takes(lexer.SYNONYMS.get(spelt, spelt)):
-                spelt, end = spelt[0], start + 1
+                spelt = spelt[0]
+                end = start + 1
             kind = spelt = lexer.SYNONYMS.get(spelt, spelt)
             if spelt == ">" and self._takes("REDIRECT"):
                 kind = "REDIRECT"
@@ -67,7 +73,10 @@ class Tokens:
         if self._takes("include") or not lexer.include_phrase(self.source.text, start):
             return False
         self.keywords["include"] = "include" in self.declared
-        return not self.keywords["include"] and not (self._takes("NAME") and not self._takes("NUMBER"))
+        if self.keywords["include"]:
+            return False
+        wants_only_a_name = self._takes("NAME") and not self._takes("NUMBER")
+        return not wants_only_a_name
 
     def _is_iterated(self, keyword: str, end: int) -> bool:
         """Whether `union` or `inter` starts a reduction. After braces it may also join them to what follows."""
@@ -80,7 +89,10 @@ class Tokens:
         depth = 0
         while found := lexer.TOKEN.match(text, offset):
             offset = lexer.skip_blank(text, found.end())
-            depth += {"{": 1, "}": -1}.get(found[0], 0)
+            if found[0] == "{":
+                depth += 1
+            elif found[0] == "}":
+                depth -= 1
             if not depth:
                 break
         after = lexer.TOKEN.match(text, offset)

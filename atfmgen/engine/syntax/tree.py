@@ -60,4 +60,6 @@ class Tree:
     @property
     def word(self) -> str:
         """The token of a rule that only chooses among tokens."""
-        return str(self.children[0].text) if self.children else self.text
+        if self.children:
+            return str(self.children[0].text)
+        return self.text

@@ -18,7 +18,7 @@ _LAYOUT = 1
 Rule = tuple[str, int, str, bool, tuple[tuple[int, bool], ...]]
 
 
-class Tables(NamedTuple):
+class ParseTables(NamedTuple):
     states: list[dict[str, int]]  # symbol -> next state, or ~rule for a reduction
     rules: list[Rule]
     start: int
@@ -27,14 +27,14 @@ class Tables(NamedTuple):
 
 
 @cache
-def tables() -> Tables:
+def parse_tables() -> ParseTables:
     with open(os.path.join(_FOLDER, "ampl.lark"), "rb") as file:
         grammar = file.read()
     name = f"ampl-{_LAYOUT}-{zlib.crc32(grammar):08x}.{sys.implementation.cache_tag}.tables"
     paths = [os.path.join(folder, name) for folder in _cache_folders()]
     for path in paths:
         with contextlib.suppress(OSError, EOFError, ValueError, TypeError), open(path, "rb") as file:
-            return Tables(*marshal.loads(file.read()))
+            return ParseTables(*marshal.loads(file.read()))
     built = _build(grammar.decode())
     for path in paths:
         with contextlib.suppress(OSError):
@@ -51,7 +51,7 @@ def _cache_folders() -> list[str]:
     return [os.path.join(_FOLDER, "__pycache__"), os.path.join(home, "atfmgen")]
 
 
-def _build(grammar: str) -> Tables:
+def _build(grammar: str) -> ParseTables:
     from lark import Lark
 
     lark = Lark(grammar, parser="lalr", lexer="basic", maybe_placeholders=True)
@@ -61,13 +61,16 @@ def _build(grammar: str) -> Tables:
 
     def symbol(name: str) -> str:
         # Rules get a mark, as some share their name with a keyword.
-        return sys.intern(spelling.get(name, str(name)) if name.upper() == name else f"<{name}>")
+        if name.upper() != name:
+            return sys.intern(f"<{name}>")
+        return sys.intern(spelling.get(name, str(name)))
 
     rules: list[Rule] = []
     for rule in lark.rules:
         parts = iter(enumerate(rule.expansion))
         children = []
-        for absent in rule.options.empty_indices or [False] * len(rule.expansion):
+        absences = rule.options.empty_indices or [False] * len(rule.expansion)
+        for absent in absences:
             if absent:
                 children.append((-1, False))
                 continue
@@ -77,8 +80,12 @@ def _build(grammar: str) -> Tables:
         kind = str(rule.alias or rule.origin.name)
         transparent = bool(rule.options.expand1) and (not rule.alias or kind == "set_operation")
         rules.append((symbol(rule.origin.name), len(rule.expansion), kind, transparent, tuple(children)))
-    states = [
-        {symbol(name): to if isinstance(to, int) else ~numbers[to] for name, (_, to) in table.states[number].items()}
-        for number in range(len(table.states))
-    ]
-    return Tables(states, rules, table.start_states["start"], table.end_states["start"], frozenset(spelling.values()))
+    states = []
+    for number in range(len(table.states)):
+        actions = {}
+        for name, (_, target) in table.states[number].items():
+            actions[symbol(name)] = target if isinstance(target, int) else ~numbers[target]
+        states.append(actions)
+    return ParseTables(
+        states, rules, table.start_states["start"], table.end_states["start"], frozenset(spelling.values())
+    )
