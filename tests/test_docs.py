@@ -10,6 +10,7 @@ import shutil
 import subprocess
 import sys
 import sysconfig
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -56,3 +57,29 @@ def test_examples(page, tmp_path):
 def test_links_lead_to_files(page):
     targets = re.findall(r"\]\(([^)#]+)[^)]*\)", page.read_text(encoding="utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_no_line_is_over_200_characters(page):
+    lines = page.read_text(encoding="utf-8").splitlines()
+    assert [number for number, line in enumerate(lines, 1) if len(line) > 200] == []
+
+
+def test_the_picture_of_the_layers_is_what_the_import_rules_check():
+    contracts = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["tool"]["importlinter"][
+        "contracts"
+    ]
+    checked = {contract["containers"][0]: contract["layers"] for contract in contracts if contract["type"] == "layers"}
+    _, picture = blocks(ROOT / "docs" / "contributing.md")[0]
+    drawn = {"atfmgen": [], "atfmgen.engine": []}
+    for line in picture.splitlines():
+        package = "atfmgen.engine" if line.startswith("│") else "atfmgen"
+        drawn[package].append(line.removeprefix("│ ").split("  ")[0])
+    assert drawn == checked
+
+
+def test_the_modules_that_the_contributing_page_names_exist():
+    text = (ROOT / "docs" / "contributing.md").read_text(encoding="utf-8")
+    paths = re.findall(r"`((?:engine|emit|runner)/[\w/]+\.\w+)`", text)
+    assert paths
+    assert [path for path in paths if not (ROOT / "atfmgen" / path).exists()] == []
