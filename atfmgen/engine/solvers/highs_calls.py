@@ -14,7 +14,7 @@ from atfmgen.engine.solvers.rows import Integers
 
 def quiet_highs() -> Any:
     # The public highspy.Highs adds a costly modelling layer.
-    highs = highspy._core._Highs()  # noqa: SLF001, RUF100
+    highs = highspy._core._Highs()  # noqa: SLF001
     highs.setOptionValue("log_to_console", False)
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("small_matrix_value", 1e-12)

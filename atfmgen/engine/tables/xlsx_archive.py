@@ -14,7 +14,7 @@ from openpyxl.utils import column_index_from_string
 
 from atfmgen.text.limits import FILE_BYTES
 
-Element = etree._Element  # noqa: SLF001, RUF100 (lxml and its stubs have no public name for this type)
+Element = etree._Element  # noqa: SLF001 (lxml and its stubs have no public name for this type)
 
 
 class Archive:
