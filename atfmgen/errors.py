@@ -35,8 +35,10 @@ class Place(NamedTuple):
             return []
         start = max(0, self.column - _EXCERPT_WIDTH + 30)
         shown = "".join(c if c.isprintable() else " " for c in self.text[start : start + _EXCERPT_WIDTH])
-        caret = ["  " + " " * (self.column - 1 - start) + "^"] if self.column else []
-        return ["  " + shown.rstrip(), *caret]
+        lines = ["  " + shown.rstrip()]
+        if self.column:
+            lines.append("  " + " " * (self.column - 1 - start) + "^")
+        return lines
 
 
 class AtfmgenError(Exception):
@@ -49,8 +51,12 @@ class AtfmgenError(Exception):
         self.remedy = remedy
 
     def __str__(self) -> str:
-        lines = [f"{self.place}: {self.message}", *self.place.excerpt()] if self.place else [self.message]
-        return "\n".join([*lines, self.remedy] if self.remedy else lines)
+        lines = [self.message]
+        if self.place:
+            lines = [f"{self.place}: {self.message}", *self.place.excerpt()]
+        if self.remedy:
+            lines.append(self.remedy)
+        return "\n".join(lines)
 
 
 class InputError(AtfmgenError):

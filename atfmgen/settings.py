@@ -46,8 +46,10 @@ class Setting(NamedTuple):
     choices: tuple[str, ...] = ()
 
     def read(self, word: Word) -> Any:
+        if self.kind is int:
+            return word.whole(self.name, self.minimum)
         if self.kind is not str:
-            return (word.whole if self.kind is int else word.number)(self.name, self.minimum)
+            return word.number(self.name, self.minimum)
         if self.choices and word.text not in self.choices:
             raise word.error(f'{self.name} cannot be "{word.text}".', f"Choose from: {', '.join(self.choices)}.")
         return word.text

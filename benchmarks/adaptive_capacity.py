@@ -21,6 +21,13 @@ ROUTES = {
 }
 
 
+def optimum(runs: tuple[atfmgen.Result, ...]) -> float | None:
+    for run in runs:
+        if run.status == "optimal":
+            return run.objective
+    return None
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--time-limit", type=float, default=30)
@@ -33,12 +40,13 @@ def main() -> None:
                 route = {"formulation": formulation, "method": method, "options": {"threads": 1, "start": start}}
                 results[name].append(atfmgen.solve(instance, engine=engine, time_limit=limit, **route))
     rows = list(zip(*results.values(), strict=True))
-    optima = [next((run.objective for run in row if run.status == "optimal"), None) for row in rows]
+    optima = [optimum(row) for row in rows]
     print("| Route | Mean root gap | Seconds | Times faster than `pa-gen` | Time-outs |\n|---|---|---|---|---|")
     for name, runs in results.items():
         pairs = zip(runs, optima, strict=True)
         gaps = [1 - run.root_bound / best for run, best in pairs if best and run.root_bound is not None]
-        gap, ratio = f"{mean(gaps):.1%} of {len(gaps)}" if gaps else "", shifted_mean(results["pa-gen"])
+        gap = f"{mean(gaps):.1%} of {len(gaps)}" if gaps else ""
+        ratio = shifted_mean(results["pa-gen"])
         print(f"| {name} | {gap} | {shifted_mean(runs):.2f} | {ratio / shifted_mean(runs):.1f} | {time_outs(runs)} |")
     print(f"Optima: {optima}\n{agreement(rows)}")
 

@@ -13,7 +13,8 @@ METHODS = ("bounded", "labels-improved", "labels-basic", "labels-ranked", "exact
 
 
 def cell(run: atfmgen.Result, best: float) -> str:
-    seconds, labels = run.seconds["solve"], f" ({run.details['labels']:,})" if "labels" in run.details else ""
+    seconds = run.seconds["solve"]
+    labels = f" ({run.details['labels']:,})" if "labels" in run.details else ""
     if run.method == "labels-ranked" and run.objective:
         return f"{seconds:.2g}, +{run.objective / best - 1:.1%}"
     return f"{seconds:.3g}{labels}" if run.status == "optimal" else f"over {seconds:.0f}"
@@ -26,7 +27,8 @@ def main() -> None:
     for graphs in (9, 90):  # first, so that the peak memory is the default's own
         for kind in ("sparse", "dense"):
             instance = atfmgen.load(DESCRIPTION, {"graphs": graphs, "compatibility": kind})
-            run, peak = atfmgen.solve(instance), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
+            run = atfmgen.solve(instance)
+            peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
             print(kind, graphs, instance.sizes, run.status, run.verified, f"{run.seconds['solve']:.2f} s, {peak} MB")
     print("| Graph | Nodes | Arcs |", " | ".join(f"`{name}`" for name in METHODS), "|\n|" + "---|" * 8)
     rows = []

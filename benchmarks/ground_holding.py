@@ -53,7 +53,7 @@ def main() -> None:
                 ]
                 pairs = zip(runs, next(iter(exact.values())), strict=True)
                 gaps = [run.objective / best.objective - 1 for run, best in pairs if run.objective and best.objective]
-                illegal = f" ({len(runs) - len(gaps)} illegal)" * (len(gaps) < len(runs))
+                illegal = f" ({len(runs) - len(gaps)} illegal)" if len(gaps) < len(runs) else ""
                 seconds = mean(run.seconds["method"] for run in runs)
                 cells.setdefault(name, []).append(f"{mean(gaps or [float('nan')]):.1%}{illegal}, {seconds:.2f} s")
             for name, runs in exact.items():

@@ -24,7 +24,8 @@ def main() -> None:
     print("| Family | Status | Total seconds | Our own | Share |\n|---|---|---|---|---|")
     for name, settings in CASES.items():
         result = atfmgen.solve(RUNS / name, settings=settings, time_limit=limit)
-        own, total = sum(result.seconds.get(phase, 0) for phase in OWN_PHASES), result.seconds["total"]
+        own = sum(result.seconds.get(phase, 0) for phase in OWN_PHASES)
+        total = result.seconds["total"]
         print(f"| {result.family} | {result.status} | {total:.1f} | {own:.1f} | {own / total:.0%} |")
 
 

@@ -23,7 +23,8 @@ def tenfold(out: Path) -> None:
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as name:
-        folder, out = Path(name), Path(name, "out")
+        folder = Path(name)
+        out = Path(name, "out")
         (folder / "one.mod").write_text("param least; var x >= 0; minimize cost: x; subject to floor: x >= least;")
         (folder / "one.dat").write_text("param least := 1;")
         (folder / "trivial.toml").write_text(STUDY)

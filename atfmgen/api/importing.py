@@ -21,7 +21,8 @@ def import_file(
     if format not in importers:
         remedy = f"{suggestion(format, importers)}The formats are: {', '.join(importers) or 'none'}."
         raise InputError(f'there is no import format "{format}".', remedy=remedy)
-    importer, out = importers[format], Path(out)
+    importer = importers[format]
+    out = Path(out)
     request = ImportRequest(Path(path), out, Settings(importer.options, options or {}, "option"), load)
     files, notes = importer.convert(request)
     if not force:

@@ -22,7 +22,8 @@ class Covers(NamedTuple):
 
     def overloaded(self) -> str:
         """The AMPL condition that the knapsack at `key` violates some lifted cut."""
-        switch, each = f"switch[{self.key}]", f"{{{self.member(self.item)} in ITEMS[{self.key}]}}"
+        switch = f"switch[{self.key}]"
+        each = f"{{{self.member(self.item)} in ITEMS[{self.key}]}}"
         excess = f"sum {each} max(item[{self.key},{self.item}] + {switch} - 1, 0)"
         return f"{switch} > 0 and {excess} > room[{self.key}] * {switch} + 1e-6"
 
@@ -44,4 +45,6 @@ class Formulation(NamedTuple):
         if self.covers is None or OPTIONAL_COVERS not in self.options:
             return self
         kind = options[OPTIONAL_COVERS.name]
-        return self._replace(covers=None if kind == "none" else self.covers._replace(lifted=kind == "lifted"))
+        if kind == "none":
+            return self._replace(covers=None)
+        return self._replace(covers=self.covers._replace(lifted=kind == "lifted"))

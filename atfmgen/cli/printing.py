@@ -14,6 +14,7 @@ from rich.text import Text
 from atfmgen.result import Result, records_of
 
 _ROWS_SHOWN = 10
+_ENGINE_NAMES = {"builtin": "built-in engine", "ampl": "AMPL", None: None}
 
 
 def _console(stderr: bool = False) -> Console:
@@ -54,7 +55,11 @@ def print_table(header: Iterable[str], rows: Iterable[Iterable[Any]]) -> None:
 
 
 def _text(value: Any) -> str:
-    return "" if value is None else f"{value:.8g}" if isinstance(value, float) else str(value)
+    if value is None:
+        return ""
+    if isinstance(value, float):
+        return f"{value:.8g}"
+    return str(value)
 
 
 def print_pairs(pairs: Mapping[str, Any]) -> None:
@@ -65,11 +70,20 @@ def print_pairs(pairs: Mapping[str, Any]) -> None:
     _console().print(grid)
 
 
+def _assurance(result: Result) -> str:
+    if result.verified:
+        return "verified"
+    if records_of(result):
+        return "NOT VERIFIED"
+    if result.relaxed:
+        return "relaxation"
+    return ""
+
+
 def print_result(result: Result) -> None:
-    check = "verified" if result.verified else "NOT VERIFIED" if records_of(result) else "relaxation" * result.relaxed
-    engine = {"builtin": "built-in engine", "ampl": "AMPL", None: None}[result.engine]
+    engine = _ENGINE_NAMES[result.engine]
     facts = {
-        "status": ", ".join(filter(None, [result.status, check])),
+        "status": ", ".join(filter(None, [result.status, _assurance(result)])),
         "objective": result.objective,
         "bound": result.bound if result.bound != result.objective else None,
         "route": ", ".join(filter(None, [result.family, result.formulation, result.method, engine, result.solver])),
@@ -87,9 +101,10 @@ def print_result(result: Result) -> None:
         console.print(f"... and {len(result.findings) - 2 * _ROWS_SHOWN} more findings; --json has all.")
     for name, rows in list(records_of(result).items())[:2]:
         if rows:
-            console.print(
-                f"\n{name}" + (f" ({_ROWS_SHOWN} of {len(rows)}; --out saves all)" * (len(rows) > _ROWS_SHOWN))
-            )
+            heading = f"\n{name}"
+            if len(rows) > _ROWS_SHOWN:
+                heading += f" ({_ROWS_SHOWN} of {len(rows)}; --out saves all)"
+            console.print(heading)
             print_table(rows[0], (row.values() for row in rows[:_ROWS_SHOWN]))
 
 
@@ -104,5 +119,6 @@ def print_catalogue(families: Mapping[str, Mapping[str, Any]]) -> None:
             ("imports", "import"),
         ):
             default = family.get(f"default_{group[:-1]}")
-            rows |= {f"  {flag} {key}": text + " (default)" * (key == default) for key, text in family[group].items()}
+            for key, text in family[group].items():
+                rows[f"  {flag} {key}"] = f"{text} (default)" if key == default else text
         print_pairs(rows)

@@ -27,17 +27,21 @@ def batch(
 ) -> None:
     """Do the runs of a study that are missing, changed or failed."""
     with printing.progress_bar() as progress:
-        runs = atfmgen.batch(study, out, jobs=jobs, scheduler=scheduler, dry_run=dry_run, progress=progress).to_dict(
-            "records"
-        )
+        frame = atfmgen.batch(study, out, jobs=jobs, scheduler=scheduler, dry_run=dry_run, progress=progress)
+    runs = frame.to_dict("records")
     failed = [run for run in runs if run["state"] == "failed" and not dry_run]
-    for run in runs if dry_run else failed[:_FAILURES_SHOWN]:
+    shown = runs if dry_run else failed[:_FAILURES_SHOWN]
+    for run in shown:
         settings = (f"{key}={value}" for key, value in run["settings"].items())
-        print(
-            run["id"], run["state"], run["instance"], *settings, run["route"], *filter(None, [run["message"]]), sep="  "
-        )
+        cells = [run["id"], run["state"], run["instance"], *settings, run["route"]]
+        if run["message"]:
+            cells.append(run["message"])
+        print(*cells, sep="  ")
     states = ", ".join(f"{count} {state}" for state, count in Counter(run["state"] for run in runs).items())
-    print(f"{len(runs)} runs: {states}." + f" {sum(run['ran'] for run in runs)} ran now." * (not dry_run))
+    summary = f"{len(runs)} runs: {states}."
+    if not dry_run:
+        summary += f" {sum(run['ran'] for run in runs)} ran now."
+    print(summary)
     raise Exit(1 if failed else 0)
 
 

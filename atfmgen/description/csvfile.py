@@ -27,7 +27,10 @@ def read_csv(
     """
     text = Text(str(path), read_text(path, asked_at).split("\n"))
     known = [*required, *optional]
-    spelt = {folded(way): key for key in known for way in (key, *(aliases or {}).get(key, ()))}
+    spelt = {}
+    for key in known:
+        for way in (key, *(aliases or {}).get(key, ())):
+            spelt[folded(way)] = key
 
     def count_known(headings: list[str]) -> int:
         return len({spelt.get(folded(heading)) for heading in headings} - {None})
@@ -37,11 +40,13 @@ def read_csv(
     if missing := [key for key in required if key not in keys]:
         remedy = f"It needs: {', '.join(required)}."
         raise InputError(f"the header has no column {', '.join(missing)}.", text.place(start), remedy)
-    for heading, key in zip(headings, keys, strict=True):
-        if (key is None and heading.strip() and not other_columns) or (key and keys.count(key) > 1):
-            cause = "appears twice" if key else "is not known"
-            remedy = ("" if key else suggestion(heading, known)) + f"The columns are: {', '.join(known)}."
-            raise InputError(f'the column "{heading}" {cause}.', text.place(start), remedy)
+    columns = f"The columns are: {', '.join(known)}."
+    for heading, column in zip(headings, keys, strict=True):
+        if column and keys.count(column) > 1:
+            raise InputError(f'the column "{heading}" appears twice.', text.place(start), columns)
+        if column is None and heading.strip() and not other_columns:
+            remedy = suggestion(heading, known) + columns
+            raise InputError(f'the column "{heading}" is not known.', text.place(start), remedy)
     used = [(k, key) for k, key in enumerate(keys) if key]
     for line, cells in dialect.rows(text, start + 1):
         place = text.place(line)

@@ -35,7 +35,14 @@ def routed_flights(description: Description, optional: Sequence[str]) -> Iterato
 def stops_in(cell: Word) -> list[list[Any]]:
     """Each place of a route in a CSV cell, with its crossing time or None."""
     stops = re.split(r"\s*->\s*" if "->" in cell.text else r"\s+", cell.text)
-    return [[*(Word(part.strip(), cell.place) for part in stop.rsplit(":", 1)), None][:2] for stop in stops]
+    found: list[list[Any]] = []
+    for stop in stops:
+        place, colon, crossing = stop.rpartition(":")
+        if colon:
+            found.append([Word(place.strip(), cell.place), Word(crossing.strip(), cell.place)])
+        else:
+            found.append([Word(stop.strip(), cell.place), None])
+    return found
 
 
 def routed(name: Word, stops: list[list[Any]], values: dict[str, Word]) -> RoutedFlight:

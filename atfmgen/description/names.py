@@ -31,7 +31,9 @@ class Names(dict[str, Word]):
     def use(self, word: Word, user: str) -> str:
         """`user` reads before the noun: "flight EI602 crosses"."""
         if word.text not in self:
-            listed = ", ".join([*list(self)[:_LISTED], *["..."] * (len(self) > _LISTED)]) or "none"
+            listed = ", ".join(list(self)[:_LISTED]) or "none"
+            if len(self) > _LISTED:
+                listed += ", ..."
             remedy = (
                 f'{suggestion(word.text, self)}Declared {self.noun}s: {listed}. Declare "{word.text}" or correct it.'
             )

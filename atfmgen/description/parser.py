@@ -108,14 +108,21 @@ def _unknown_statement(word: Word, parser: Lark, settings: Settings) -> InputErr
 
 def _syntax_error(error: UnexpectedInput, parser: Lark, path: Path, lines: list[str], settings: Settings) -> InputError:
     line = lines[max(error.line, 1) - 1]
-    place, first = Place(str(path), max(error.line, 1), max(error.column, 1), line), re.match(r"\s*([a-z][\w-]*)", line)
+    place = Place(str(path), max(error.line, 1), max(error.column, 1), line)
+    first = re.match(r"\s*([a-z][\w-]*)", line)
     if first and first[1] not in (*_keywords(parser), *settings.known):
         return _unknown_statement(Word(first[1], place._replace(column=first.start(1) + 1)), parser, settings)
     if not isinstance(error, UnexpectedToken):
         return InputError("this character cannot stand here.", place, 'Put a name with such characters in "quotes".')
     expected = error.accepts or error.expected
-    wanted = ["a name or number"] * ("WORD" in expected) + ['a "quoted" name'] * (expected == {"STRING"})
-    wanted += [f'"{word}"' for word in _keywords(parser, expected)] + ["the line's end"] * ("_NEWLINE" in expected)
+    wanted = []
+    if "WORD" in expected:
+        wanted.append("a name or number")
+    if expected == {"STRING"}:
+        wanted.append('a "quoted" name')
+    wanted += [f'"{word}"' for word in _keywords(parser, expected)]
+    if "_NEWLINE" in expected:
+        wanted.append("the line's end")
     if error.token.type in ("_NEWLINE", "$END"):
         place = place._replace(column=len(line.partition("#")[0].rstrip()) + 1)
         return InputError("a value is missing at the end of this line.", place, f"Add {' or '.join(wanted)}.")
@@ -158,7 +165,8 @@ def single(profile: Rule) -> Word:
 
 def span(first: Word, last: Word | None, horizon: int) -> range:
     """The periods `10..14`, or the one period `10`."""
-    start, end = first.whole("a period", 1), (last or first).whole("a period", 1)
+    start = first.whole("a period", 1)
+    end = (last or first).whole("a period", 1)
     if not start <= end <= horizon:
         raise first.error(f"the periods {start}..{end} are not within 1..{horizon}.", "Correct them or the horizon.")
     return range(start, end + 1)

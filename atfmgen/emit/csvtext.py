@@ -16,5 +16,11 @@ def csv_text(rows: Iterable[Mapping[str, Any]]) -> str:
     columns = list(dict.fromkeys(key for row in rows for key in row))
     lines: list[list[Any]] = [columns, *([row.get(key) for key in columns] for row in rows)]
     for cells in lines:
-        writer.writerow("'" + c if isinstance(c, str) and c.lstrip().startswith(tuple("=+-@")) else c for c in cells)
+        writer.writerow(map(_as_data, cells))
     return buffer.getvalue()
+
+
+def _as_data(cell: Any) -> Any:
+    if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")):
+        return "'" + cell
+    return cell

@@ -19,14 +19,17 @@ DATA_FILE = "instance.dat"
 def solver_options(solver: str, options: Mapping[str, Any], seconds: float = math.inf, more: Sequence[str] = ()) -> str:
     """The AMPL statement that passes our limits to the solver."""
     words = [f"mipgap={options['gap']:g}", "bestbound=1"]
-    words += [f"threads={options['threads']}"] * bool(options["threads"]) + list(more)
-    words += [f"timelim={max(seconds, 0.001):.3f}"] * math.isfinite(seconds)
+    if options["threads"]:
+        words.append(f"threads={options['threads']}")
+    words += more
+    if math.isfinite(seconds):
+        words.append(f"timelim={max(seconds, 0.001):.3f}")
     return f"option {program_name(solver)}_options {quote(' '.join(words))};"
 
 
 def model_files(
     family: AnyFamily,
-    instance: Any,
+    instance: object,
     formulations: Sequence[Formulation],
     options: Mapping[str, Any],
     solver: str,

@@ -29,7 +29,10 @@ def refuse_edited(folder: Path, files: Mapping[str, str | None]) -> None:
     known = _manifest(folder)
     for name, text in files.items():
         path = folder / name
-        if path.is_file() and _digest(path.read_bytes()) not in (known.get(name), text and _digest(text.encode())):
+        allowed = [known.get(name)]
+        if text:
+            allowed.append(_digest(text.encode()))
+        if path.is_file() and _digest(path.read_bytes()) not in allowed:
             message = f'"{path}" exists, and was edited or not written by atfmgen.'
             raise InputError(message, remedy="Choose another place, or replace it with --force.")
 

@@ -17,7 +17,7 @@ from atfmgen.text.literals import data_token, quote
 
 _PACKAGE = Path(__file__).parent.parent
 # Inside the package in a wheel, beside it in a checkout.
-TEMPLATES = next(folder for folder in (_PACKAGE / "templates", _PACKAGE.parent / "templates") if folder.is_dir())
+TEMPLATES = _PACKAGE / "templates" if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent / "templates"
 _WIDTH = 116
 
 
@@ -51,16 +51,19 @@ def _sparse(values: Mapping[Any, Any]) -> str:
 
 
 def comment(text: object) -> str:
-    return "\n".join(
-        "# " + line for line in textwrap.wrap("".join(c if c.isprintable() else " " for c in str(text)), _WIDTH)
-    )
+    printable = "".join(c if c.isprintable() else " " for c in str(text))
+    return "\n".join("# " + line for line in textwrap.wrap(printable, _WIDTH))
 
 
 @cache
 def _environment(own_folder: Path | None) -> jinja2.Environment:
     def own_template(name: str) -> tuple[str, str, Any] | None:
-        paths = (own_folder / name, own_folder / Path(name).name) if own_folder else ()
-        return next(((read_text(path), str(path), lambda: False) for path in paths if path.is_file()), None)
+        if own_folder is None:
+            return None
+        for path in (own_folder / name, own_folder / Path(name).name):
+            if path.is_file():
+                return read_text(path), str(path), lambda: False
+        return None
 
     environment = jinja2.Environment(
         loader=jinja2.ChoiceLoader([jinja2.FunctionLoader(own_template), jinja2.FileSystemLoader(TEMPLATES)]),

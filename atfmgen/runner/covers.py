@@ -52,45 +52,55 @@ def further_covers(items: Mapping[Item, float], switch: float, best: list[Item])
 
 def tighten(job: Job[Any]) -> Solved:
     """Solve the relaxation, and add the formulation's cuts until none is violated or a limit is met."""
-    covers, relaxed, stalled = job.formulation.covers, job.solve(relax=True), 0
+    covers = job.formulation.covers
+    relaxed = job.solve(relax=True)
+    stalled = 0
     while covers and relaxed.objective is not None and stalled < job.options["stall"]:
         if len(job.rounds) >= job.options["rounds"]:
             break
-        started, before = time.perf_counter(), relaxed.objective
+        started = time.perf_counter()
+        before = relaxed.objective
         with job.timed("separation"):
             added = _add_cuts(job, covers)
         if not added:
             break
-        separating, relaxed = time.perf_counter() - started, job.solve(relax=True)
+        separating = time.perf_counter() - started
+        relaxed = job.solve(relax=True)
         job.rounds.append(CutRound(len(job.rounds) + 1, added, relaxed.objective, separating))
         job.progress(f"cut round {len(job.rounds)}: {added} cuts")
         if relaxed.status == "limit":
             return Solved("limit", None, before)
-        stalled = stalled + 1 if relaxed.objective is not None and relaxed.objective <= before + TOLERANCE else 0
+        if relaxed.objective is not None and relaxed.objective <= before + TOLERANCE:
+            stalled += 1
+        else:
+            stalled = 0
     return relaxed
 
 
 def _add_cuts(job: Job[Any], covers: Covers) -> int:
-    key, item, width = covers.key, covers.item, len(covers.key.split(","))
-    each_key, each_item = covers.member(key), covers.member(item)
+    key = covers.key
+    item = covers.item
+    width = len(covers.key.split(","))
+    each_key = covers.member(key)
+    each_item = covers.member(item)
     # Only knapsacks with a violated lifted cut can have a violated cover, so only those are fetched.
     job.run(f"let OVERLOADED := {{{each_key} in KNAPSACKS: {covers.overloaded()}}};")
     items: defaultdict[Key, dict[Key, float]] = defaultdict(dict)
     listed = f"{each_key} in OVERLOADED, {each_item} in ITEMS[{key}]: item[{key},{item}] + switch[{key}] > 1"
     for row in job.rows(f"{{{listed}}} item[{key},{item}]"):
         items[row[:width]][row[width:-1]] = row[-1]
-    found = [
-        (knapsack, switch, best)
-        for row in job.rows(f"{{{each_key} in OVERLOADED}} (switch[{key}], room[{key}])")
-        for knapsack, (switch, limit) in [(row[:width], row[width:])]
-        if (best := most_violated(items[knapsack], switch, int(limit), covers.lifted))
-    ]
-    more = 0 if covers.lifted else job.options["more-cuts"] // max(len(found), 1)
-    cuts = [
-        (knapsack, cover)
-        for knapsack, switch, best in found
-        for cover in (best, *islice(further_covers(items[knapsack], switch, best), more))
-    ]
+    violated = []
+    for row in job.rows(f"{{{each_key} in OVERLOADED}} (switch[{key}], room[{key}])"):
+        knapsack = row[:width]
+        switch, limit = row[width:]
+        if best := most_violated(items[knapsack], switch, int(limit), covers.lifted):
+            violated.append((knapsack, switch, best))
+    more = 0 if covers.lifted else job.options["more-cuts"] // max(len(violated), 1)
+    cuts = []
+    for knapsack, switch, best in violated:
+        cuts.append((knapsack, best))
+        for cover in islice(further_covers(items[knapsack], switch, best), more):
+            cuts.append((knapsack, cover))
     if cuts:
         _send(job, cuts)
     return len(cuts)
@@ -98,7 +108,8 @@ def _add_cuts(job: Job[Any], covers: Covers) -> int:
 
 def _send(job: Job[Any], cuts: list[tuple[Key, list[Key]]]) -> None:
     """Give the model one round of cuts, each a knapsack and its cover."""
-    stage, words = len(job.rounds) + 1, cache(lambda key: " ".join(map(token, key)))
+    stage = len(job.rounds) + 1
+    words = cache(lambda key: " ".join(map(token, key)))
     knapsacks = (f"{n} {words(knapsack)}" for n, (knapsack, _) in enumerate(cuts, 1))
     covers = (f"{n} {words(item)}" for n, (_, cover) in enumerate(cuts, 1) for item in cover)
     sets = f"set CUTS[{stage}] := {' '.join(knapsacks)}; set COVERS[{stage}] := {' '.join(covers)};"

@@ -34,7 +34,9 @@ def answer(job: Job[Any], solved: Solved) -> Answer[Any]:
 
 def solve_exactly(job: Job[Any]) -> Answer[Any]:
     relaxed = relaxation(job)
-    return Answer(*relaxed) if job.relax or relaxed.objective is None else answer(job, job.solve())
+    if job.relax or relaxed.objective is None:
+        return Answer(*relaxed)
+    return answer(job, job.solve())
 
 
 EXACT: Method[Job[Any]] = Method(

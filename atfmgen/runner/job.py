@@ -60,7 +60,8 @@ class Job(Generic[InstanceT]):
     @contextmanager
     def timed(self, phase: str) -> Iterator[None]:
         """Count the time under a phase, less what inner phases count."""
-        start, inner = time.perf_counter(), sum(self.seconds.values())
+        start = time.perf_counter()
+        inner = sum(self.seconds.values())
         try:
             yield
         finally:
@@ -105,26 +106,27 @@ class Job(Generic[InstanceT]):
         if seconds <= 0:
             return Solved("limit")
         self.progress("solving the relaxation" if relax else "solving")
-        lean = not self.formulation.sub_mips and self.connection.name == "builtin"  # only our engine has this keyword
-        settings = solver_options(
-            self.solver, options, seconds, ["outlev=1"] * bool(options["log"]) + ["submips=0"] * lean
-        )
+        keywords = []
+        if options["log"]:
+            keywords.append("outlev=1")
+        if not self.formulation.sub_mips and self.connection.name == "builtin":  # only our engine has this keyword
+            keywords.append("submips=0")
+        settings = solver_options(self.solver, options, seconds, keywords)
         with self.timed("compile"):
             unknown = f"let {self.formulation.objective}.bestbound := -Infinity;"  # not every solver returns a bound
-            presolve, sizes = "", "_snvars, _sncons"
+            presolve = ""
+            sizes = "_snvars, _sncons"
             if self.connection.name == "builtin":  # its presolve only informs scripts, so here it would be wasted
-                presolve, sizes = "option presolve 0;", "_solver_nvars, _solver_ncons"
+                presolve = "option presolve 0;"
+                sizes = "_solver_nvars, _solver_ncons"
             self.run(f"option relax_integrality {int(relax)}; {presolve} {settings} {unknown} solve;")
             ((elapsed, code, variables, constraints),) = self.rows(f"_solve_elapsed_time, solve_result_num, {sizes}")
             self.seconds["solve"] += elapsed
         message = str(self.value("solve_message"))
         self.measured |= {"variables": int(variables), "constraints": int(constraints)}
-        self.measured["solver"] = next(
-            (s for s in ("highs", "scip", "cplex", "gurobi") if s in message.lower()), self.solver
-        )
+        self.measured["solver"] = _solver_in(message) or self.solver
         if not relax:
-            words = message.partition(" branching node")
-            self.measured["nodes"] = self.measured.get("nodes", 0) + (int(words[0].split()[-1]) if words[1] else 0)
+            self.measured["nodes"] = self.measured.get("nodes", 0) + _nodes_in(message)
         return self._outcome(code, message, relax, options["gap"])
 
     def _outcome(self, code: float, message: str, relax: bool, gap: float) -> Solved:
@@ -146,3 +148,15 @@ class Job(Generic[InstanceT]):
     def _best_bound(self) -> float | None:
         bound = float(self.value(f"{self.formulation.objective}.bestbound"))
         return bound if math.isfinite(bound) else None
+
+
+def _solver_in(message: str) -> str | None:
+    for name in ("highs", "scip", "cplex", "gurobi"):
+        if name in message.lower():
+            return name
+    return None
+
+
+def _nodes_in(message: str) -> int:
+    before, found, _ = message.partition(" branching node")
+    return int(before.split()[-1]) if found else 0

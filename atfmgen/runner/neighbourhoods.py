@@ -29,7 +29,8 @@ class Neighbourhoods:
     """Adds its own declarations to the job's model, once. A search leaves the variables at its best solution."""
 
     def __init__(self, job: Job[Any]) -> None:
-        self.job, self.deadline = job, math.inf
+        self.job = job
+        self.deadline = math.inf
         self.variables = [
             (n, indexing, name, name[name.index("[") + 1 : -1])
             for n, (indexing, name) in enumerate(job.formulation.integers)
@@ -77,22 +78,29 @@ class Neighbourhoods:
         self, centre: _Incumbent, flips: int = 0, free: Collection[Binary] | None = None
     ) -> _Incumbent | None:
         solved = self._around(centre, flips, free)
-        better = solved.objective is not None and solved.objective < centre.objective - 1e-6 * max(
-            abs(centre.objective), 1e-3
-        )
-        return self._taken(solved) if better else None
+        least_gain = 1e-6 * max(abs(centre.objective), 1e-3)
+        if solved.objective is not None and solved.objective < centre.objective - least_gain:
+            return self._taken(solved)
+        return None
 
     def _descend(self, best: _Incumbent, radii: range) -> _Incumbent:
         """Try ever wider neighbourhoods, and start again from the narrowest after each gain."""
-        while found := next(filter(None, (self._improved(best, flips) for flips in radii)), None):
+        while found := self._nearest_gain(best, radii):
             best = found
         return best
+
+    def _nearest_gain(self, best: _Incumbent, radii: range) -> _Incumbent | None:
+        for flips in radii:
+            if found := self._improved(best, flips):
+                return found
+        return None
 
     def _search(self, decompose: bool) -> Solved:
         self.deadline = time.perf_counter() + self.job.options["search-seconds"]
         radius = self.job.options["radius"]
         first = self.job.solve(gap=1.0)  # with no negative costs, any plan is within this gap
-        if (best := self._taken(first)) is None or first.status == "optimal":
+        best = self._taken(first)
+        if best is None or first.status == "optimal":
             return first
         if not decompose:
             best = self._descend(best, range(radius, radius + 1))
@@ -108,8 +116,10 @@ class Neighbourhoods:
         distance = {key: abs((key in best.ones) - value) for key, value in relaxed.items()}
         disputed = sorted((key for key in distance if distance[key] > 1e-6), key=distance.__getitem__, reverse=True)
         step = max(1, math.ceil(len(disputed) / _PARTS))
-        tries = (self._improved(best, free=disputed[: count + step]) for count in range(0, len(disputed), step))
-        return next(filter(None, tries), None)
+        for count in range(0, len(disputed), step):
+            if found := self._improved(best, free=disputed[: count + step]):
+                return found
+        return None
 
     def local_branching(self) -> Solved:
         """Fischetti and Lodi's: from the first plan, the best within a number of flips, until there is no gain."""

@@ -32,9 +32,15 @@ def alias_built_in() -> None:
     """Put our engine first on this process's PATH under the name `ampl`, which a bare `amplpy.AMPL()` starts."""
     # One that was inherited ends with its own process, and may lead to another installation.
     prefix = f"{_ALIAS_PREFIX}{os.getpid()}-"
-    own = (folder for folder in os.get_exec_path() if Path(folder).name.startswith(prefix))
-    alias = next((folder for folder in own if shutil.which("ampl", path=folder)), None) or _new_alias(prefix)
+    alias = _existing_alias(prefix) or _new_alias(prefix)
     os.environ["PATH"] = os.pathsep.join([alias, *_path_without_aliases()])
+
+
+def _existing_alias(prefix: str) -> str | None:
+    for folder in os.get_exec_path():
+        if Path(folder).name.startswith(prefix) and shutil.which("ampl", path=folder):
+            return folder
+    return None
 
 
 def _path_without_aliases() -> list[str]:
@@ -48,7 +54,8 @@ def _new_alias(prefix: str) -> str:
         atexit.register(_remove, folder, os.getpid())
         if os.name == "nt":  # links need a privilege there; the launcher holds its interpreter's full path
             shutil.copy(program, Path(folder, "ampl" + program.suffix))
-            if (script := program.with_name(f"{BUILT_IN}-script.py")).exists():  # conda's launcher runs this file
+            script = program.with_name(f"{BUILT_IN}-script.py")
+            if script.exists():  # conda's launcher runs this file
                 shutil.copy(script, Path(folder, "ampl-script.py"))
         else:  # a link runs even where the temporary folder forbids programs
             Path(folder, "ampl").symlink_to(program)

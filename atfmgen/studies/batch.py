@@ -37,18 +37,21 @@ def batch(
     if jobs is not None and (jobs < 1 or scheduler):
         raise InputError(f"cannot use {jobs} jobs.", remedy="Give 1 or more; with --scheduler, its workers decide.")
     source = read_study(Path(study))
-    runs, store = runs_of(source), Store(Path(out)) if out is not None else None
+    runs = runs_of(source)
+    store = Store(Path(out)) if out is not None else None
     rows = {
         run.id: run.summary() | {"state": store.state(run.id) if store else "missing", "ran": False, "message": ""}
         for run in runs
     }
     if store and not dry_run:
         store.announce(source.path.stem, source.text, source.several(source.table("report"), "by", str), runs)
-        due, tell = [run for run in runs if rows[run.id]["state"] != "done"], progress or (lambda ended, total: None)
+        due = [run for run in runs if rows[run.id]["state"] != "done"]
+        tell = progress or (lambda ended, total: None)
         waiting = (run for run in due if store.state(run.id) != "done")  # another batch may do some meanwhile
         workers = jobs or max(1, _cores() // runs[0].limits.threads)
         tell(0, len(due))
-        with closing(on_cluster(waiting, scheduler) if scheduler else locally(waiting, workers)) as outcomes:
+        outcomes = on_cluster(waiting, scheduler) if scheduler else locally(waiting, workers)
+        with closing(outcomes):
             for ended, (run, outcome) in enumerate(outcomes, 1):
                 store.save(run, outcome)
                 rows[run.id] |= {"ran": True, "message": outcome.message}

@@ -37,16 +37,19 @@ def perform(run: Run, idle: queue.SimpleQueue[Supervisor] | None = None) -> Outc
 
 def locally(runs: Iterable[Run], jobs: int) -> Outcomes:
     idle: queue.SimpleQueue[Supervisor] = queue.SimpleQueue()
-    supervisors, waiting = [Supervisor() for _ in range(jobs)], iter(runs)
+    supervisors = [Supervisor() for _ in range(jobs)]
+    waiting = iter(runs)
     for supervisor in supervisors:
         idle.put(supervisor)
     running: dict[Future[Outcome], Run] = {}
     pool = ThreadPoolExecutor(jobs)
     try:
-        # One run in reserve for each worker, so that none waits while an outcome is written.
-        while running := running | {
-            pool.submit(perform, run, idle): run for run in islice(waiting, 2 * jobs - len(running))
-        }:
+        while True:
+            # One run in reserve for each worker, so that none waits while an outcome is written.
+            for run in islice(waiting, 2 * jobs - len(running)):
+                running[pool.submit(perform, run, idle)] = run
+            if not running:
+                return
             for future in wait(running, return_when=FIRST_COMPLETED).done:
                 yield running.pop(future), future.result()
     finally:
@@ -73,7 +76,8 @@ def on_cluster(runs: Iterable[Run], address: str) -> Outcomes:
     with client:
         while True:
             room = 8 + 2 * sum(client.nthreads().values()) - len(running)
-            running |= {client.submit(perform, run, pure=False): run for run in islice(waiting, max(room, 0))}
+            for run in islice(waiting, max(room, 0)):
+                running[client.submit(perform, run, pure=False)] = run
             if not running:
                 return
             try:
@@ -82,4 +86,5 @@ def on_cluster(runs: Iterable[Run], address: str) -> Outcomes:
                 raise AtfmgenError(f"the scheduler was lost: {error}", remedy="Run the batch again to go on.") from None
             for future in done:
                 failure = future.exception()
-                yield running.pop(future), Outcome(None, "crash", repr(failure)) if failure else future.result()
+                outcome = Outcome(None, "crash", repr(failure)) if failure else future.result()
+                yield running.pop(future), outcome

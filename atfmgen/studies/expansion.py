@@ -15,7 +15,7 @@ from atfmgen.api.loading import load
 from atfmgen.api.methods import select
 from atfmgen.api.options import check_solver
 from atfmgen.blueprint.instance import Instance
-from atfmgen.errors import InputError
+from atfmgen.errors import InputError, Place
 from atfmgen.families import family_of
 from atfmgen.runner.connection import ENGINES
 from atfmgen.settings import Settings
@@ -27,20 +27,26 @@ from atfmgen.text.limits import GENERATED_ITEMS
 
 
 def runs_of(study: StudyFile) -> list[Run]:
-    limits, seeds, instances = _limits(study), study.seeds(), study.paths("instances")
+    limits = _limits(study)
+    seeds = study.seeds()
+    instances = study.paths("instances")
     axes = {key: study.several(study.table("settings"), key) for key in study.table("settings")}
     if not instances:
         raise study.error("instances", "the study has no instances.", 'Add, say: instances = ["day.atfm"]')
     if seeds and "seed" in axes:
         raise study.error("seeds", "seeds are given twice.", "Keep seeds, or seed under [settings].")
-    axes = ({"seed": seeds} if seeds else {}) | axes
+    if seeds:
+        axes = {"seed": seeds} | axes
     GENERATED_ITEMS.check(len(instances) * math.prod(map(len, axes.values())), "the grid has", study.place("settings"))
     for key in study.several(study.table("report"), "by", str):
         study.refuse_unknown({key: None}, [*axes, "instance"], "the report's grouping")
     grid = [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
     runs: list[Run] = []
     for name in instances:
-        data, routes = (_own_routes if "models" in study.content else _family_routes)(study, name, axes)
+        if "models" in study.content:
+            data, routes = _own_routes(study, name, axes)
+        else:
+            data, routes = _family_routes(study, name, axes)
         GENERATED_ITEMS.check(len(runs) + len(grid) * len(routes), "the study has", study.place("instances"))
         if len({route.label for route, _ in routes}) < len(routes):
             raise study.error("routes", "two routes have the same name.", "Give each its own name, or drop one.")
@@ -63,36 +69,45 @@ def _placed(study: StudyFile, key: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        words = [*re.findall(r'"([^"]+)"', error.message), *error.message.split()[:3], key]
-        places = (study.place(word) for word in words if word not in ("the", "a", "is", "in", "of"))
-        error.place = error.place or next((place for place in places if place.line), study.place(key))
+        if not error.place:
+            error.place = _place_of(error.message, study, key)
         raise
+
+
+def _place_of(message: str, study: StudyFile, key: str) -> Place:
+    for word in (*re.findall(r'"([^"]+)"', message), *message.split()[:3]):
+        place = study.place(word)
+        if place.line and word not in ("the", "a", "is", "in", "of"):
+            return place
+    return study.place(key)
 
 
 def _inputs(study: StudyFile, paths: Iterable[str | Path]) -> Inputs:
     return Inputs({Path(os.path.relpath(path, study.path.parent)).as_posix(): read_text(path) for path in paths})
 
 
-def _variants(study: StudyFile, label: str, own: Mapping[str, Any]) -> Iterator[tuple[Any, ...]]:
-    """A route with each solver and each combination of options: its label, options, solver, relax and engine."""
+def _variants(study: StudyFile, asked: Route, own: Mapping[str, Any]) -> Iterator[Route]:
+    """A route with each solver and each combination of options. `own` has the options that only it was given."""
     axes = {key: study.several(table, key) for table in (study.table("options"), own) for key in table}
     for key in ("threads", "log"):
         if key in axes:
             raise study.error(
                 key, f"{key} cannot be an option in a study.", "Threads go under [limits]; logs are kept."
             )
-    solvers, engine = (
-        study.several(study.content, "solvers", str) or ["highs"],
-        study.one(study.content, "engine", str, "auto"),
-    )
+    solvers = study.several(study.content, "solvers", str) or ["highs"]
+    engine = study.one(study.content, "engine", str, "auto")
     if engine not in ENGINES:
         raise study.error("engine", f'there is no engine "{engine}".', f"Choose from: {', '.join(ENGINES)}.")
     GENERATED_ITEMS.check(math.prod(map(len, axes.values())), "the options' grid has", study.place("options"))
     for solver, *values in product(solvers, *axes.values()):
         check_solver(solver)
         options = dict(zip(axes, values, strict=True))
-        varied = [solver] * (len(solvers) > 1) + [f"{key}={options[key]}" for key in axes if len(axes[key]) > 1]
-        yield " ".join([label, *varied]), options, solver, study.one(study.content, "relax", bool, False), engine
+        label = [asked.label]
+        if len(solvers) > 1:
+            label.append(solver)
+        label += [f"{key}={options[key]}" for key in axes if len(axes[key]) > 1]
+        relax = study.one(study.content, "relax", bool, False)
+        yield asked._replace(label=" ".join(label), options=options, solver=solver, relax=relax, engine=engine)
 
 
 def _asked(study: StudyFile, instance: Instance) -> list[Mapping[str, Any]]:
@@ -100,12 +115,17 @@ def _asked(study: StudyFile, instance: Instance) -> list[Mapping[str, Any]]:
     plain = {method.name for method in family_of(instance).methods if not method.formulations}
     if formulations and methods and plain >= set(methods):
         raise study.error("formulations", "none of the methods uses a formulation.", 'Add "exact" to the methods.')
-    listed = [
-        {key: value for key, value in (("formulation", formulation), ("method", method)) if value}
-        for method in methods or [None]
-        for formulation in (formulations if formulations and method not in plain else [None])
-    ]
-    return [*(listed if formulations or methods or not study.routes() else []), *study.routes()]
+    if study.routes() and not formulations and not methods:
+        return study.routes()
+    listed = []
+    for method in methods or [None]:
+        named = {"method": method} if method else {}
+        if not formulations or method in plain:
+            listed.append(named)
+            continue
+        for formulation in formulations:
+            listed.append(named | {"formulation": formulation} if formulation else named)
+    return [*listed, *study.routes()]
 
 
 def _family_routes(
@@ -120,19 +140,18 @@ def _family_routes(
                 Settings(family_of(instance).settings, {key: value})
     templates = study.one(study.content, "templates", str)
     folder = study.path.parent / templates if templates else None
-    models, routes = _inputs(study, sorted(folder.rglob("*.j2")) if folder else ()), []
+    models = _inputs(study, sorted(folder.rglob("*.j2")) if folder else ())
+    routes = []
     for asked in _asked(study, instance):
         formulation, method, label = (study.one(asked, key, str) for key in ("formulation", "method", "name"))
         label = label or " ".join(filter(None, [formulation, method])) or "default"
+        bare = Route(label, formulation, method, templates=templates)
         with _placed(study, "formulations"):
-            for varied, options, solver, relax, engine in _variants(
-                study, label, study.one(asked, "options", dict, {})
-            ):
-                way = select(instance, formulation, method, relax, options, folder).method
-                pinned = {"threads": _limits(study).threads, "log": 1} if way.formulations else {}
-                routes.append(
-                    (Route(varied, formulation, method, options | pinned, solver, relax, engine, templates), models)
-                )
+            for route in _variants(study, bare, study.one(asked, "options", dict, {})):
+                selected = select(instance, formulation, method, route.relax, route.options, folder)
+                if selected.method.formulations:
+                    route = route._replace(options={**route.options, "threads": _limits(study).threads, "log": 1})
+                routes.append((route, models))
     return _inputs(study, read), routes
 
 
@@ -142,14 +161,13 @@ def _own_routes(
     for key in ("formulations", "methods", "routes", "templates"):
         if key in study.content:
             raise study.error(key, f"a study of your own models cannot have {key}.", "Each model is a route.")
-    folder, routes = study.path.parent, []
+    folder = study.path.parent
+    routes = []
     for model in study.paths("models"):
         with _placed(study, "models"):
             inputs = _inputs(study, included_files(folder, model))
-            for label, options, *rest in _variants(study, model.removesuffix(".mod"), {}):
-                check_model(inputs.files.values(), model, axes, options)
-                routes.append(
-                    (Route(label, model, None, options, rest[0], rest[1], rest[2], None, own_model=True), inputs)
-                )
+            for route in _variants(study, Route(model.removesuffix(".mod"), model, None, own_model=True), {}):
+                check_model(inputs.files.values(), model, axes, route.options)
+                routes.append((route, inputs))
     with _placed(study, "instances"):
         return _inputs(study, [*included_files(folder, name), *(folder / one for one in study.paths("files"))]), routes

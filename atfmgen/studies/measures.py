@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from atfmgen.studies.store import Store
+from atfmgen.studies.store import Store, state_of
 
 SHIFT = 1.0  # seconds
 _NOT_SOLVING = ("total", "parse", "check", "diagnose")
@@ -19,16 +19,22 @@ _MEANS = ("root_gap", "above_optimum", "fractional_share", "cuts", "separation_s
 
 def _row(listed: Mapping[str, Any], record: Mapping[str, Any] | None) -> dict[str, Any]:
     result = (record or {}).get("result") or {}
-    phases, limit = result.get("seconds", {}), record["limits"]["seconds"] if record else None
-    status = "missing" if record is None else "failed" if record["failure"] else result["status"]
+    phases = result.get("seconds", {})
+    limit = record["limits"]["seconds"] if record else None
+    state = state_of(record)
+    status = result["status"] if state == "done" else state
     seconds = sum(value for phase, value in phases.items() if phase not in _NOT_SOLVING) if result else None
     late = limit is not None and status in ("feasible", "limit") and phases["total"] >= 0.95 * limit
     timed_out = late or (record is not None and record["failure"] == "hung")
+    if limit and (timed_out or status == "failed"):
+        seconds = max(seconds or 0, limit)
     return {
         **{key: listed[key] for key in ("id", "case", "instance", "route")},
-        **{"status": status, "verified": bool(result.get("verified")), "relaxed": bool(result.get("relaxed"))},
+        "status": status,
+        "verified": bool(result.get("verified")),
+        "relaxed": bool(result.get("relaxed")),
         **{key: result.get(key) for key in (*_NUMBERS, *_TEXTS)},
-        "seconds": max(seconds or 0, limit) if limit and (timed_out or status == "failed") else seconds,
+        "seconds": seconds,
         "separation_seconds": phases.get("separation", 0.0) if result else None,
         "solver_seconds": phases.get("solve", 0.0) if result else None,
         "timed_out": timed_out,
@@ -88,18 +94,21 @@ def disagreements(runs: pd.DataFrame) -> list[str]:
     for _, group in claims[claims.case.isin(differing)].groupby("case", sort=False):
         rows = group.to_dict("records")
         settings = [
-            f"{str(key)[9:]}={value}"
+            f"{str(key).removeprefix('settings.')}={value}"
             for key, value in rows[0].items()
             if str(key).startswith("settings.") and pd.notna(value)
         ]
-        told = (
-            f"{row['route']}: "
-            + ("infeasible" if row["status"] == "infeasible" else f"{row['objective']:.10g}")
-            + " (not verified)" * (row["status"] == "optimal" and not row["verified"] and row["family"] != "ampl")
-            for row in rows
-        )
-        found.append(f"{' '.join([rows[0]['instance'], *settings])}: {'; '.join(told)}")
+        found.append(f"{' '.join([rows[0]['instance'], *settings])}: {'; '.join(map(_claim, rows))}")
     return found
+
+
+def _claim(row: Mapping[Any, Any]) -> str:
+    if row["status"] == "infeasible":
+        return f"{row['route']}: infeasible"
+    claim = f"{row['route']}: {row['objective']:.10g}"
+    if not row["verified"] and row["family"] != "ampl":
+        claim += " (not verified)"
+    return claim
 
 
 def profiles(runs: pd.DataFrame) -> dict[str, list[float]]:

@@ -48,15 +48,15 @@ def check_model(texts: Iterable[str], name: str, settings: Iterable[str], option
 
 def solve_own(run: Run, folder: Path, out: Path, connection: Connection) -> Result:
     """The relaxation, then the model itself. `folder` stands for the study's own."""
-    started, route = time.perf_counter(), run.route
+    started = time.perf_counter()
+    route = run.route
     options = Settings(SOLVER_OPTIONS, {**route.options, "threads": run.limits.threads, "log": 1}, "option").values()
     script = [f"reset; option randseed {token(run.settings.get('seed', 1))};", f"option solver {quote(route.solver)};"]
     script += [f"model {quote(route.formulation or '')};", f"data {quote(run.instance)};", "model;"]
-    script += [
-        f"let {key} := {quote(v) if isinstance(v, str) else token(v)};"
-        for key, v in run.settings.items()
-        if key != "seed"
-    ]
+    for key, value in run.settings.items():
+        if key != "seed":
+            written = quote(value) if isinstance(value, str) else token(value)
+            script.append(f"let {key} := {written};")
     ending = [solver_options(route.solver, options), f"option relax_integrality {int(route.relax)};", "solve;\n"]
     write_atomically(
         out / "solve.run", "\n".join(["# Run this in the copy of the study's folder, under inputs.", *script, *ending])

@@ -29,14 +29,14 @@ class Report:
     def write(self, out: PathLike, *, force: bool = False) -> list[Path]:
         """Save runs.csv, summary.csv, grouped.csv, report.md, report.tex and report.html."""
         frames = {"runs.csv": self.runs, "summary.csv": self.summary, "grouped.csv": self.grouped}
-        files = {
-            name: csv_text(
-                dict(zip(frame.columns, row, strict=True))
-                for row in frame.astype(object).where(frame.notna(), None).values
-            )
-            for name, frame in frames.items()
-        }
-        return write_files(Path(out), files | documents.rendered(self._document, measures.profiles(self.runs)), force)
+        files = {name: _as_csv(frame) for name, frame in frames.items()}
+        files |= documents.rendered(self._document, measures.profiles(self.runs))
+        return write_files(Path(out), files, force)
+
+
+def _as_csv(frame: pd.DataFrame) -> str:
+    rows = frame.astype(object).where(frame.notna(), None).values
+    return csv_text(dict(zip(frame.columns, row, strict=True)) for row in rows)
 
 
 def document_of(report: Report) -> documents.Document:
@@ -62,10 +62,8 @@ def report(folder: PathLike, *, by: Sequence[str] | None = None) -> Report:
                 f'cannot group by "{key}".', remedy=f"{suggestion(key, columns)}Choose from: {', '.join(columns)}."
             )
     groups = [columns[key] for key in keys]
-    summary, grouped, disagreements = (
-        measures.summary(runs),
-        measures.summary(runs, groups),
-        measures.disagreements(runs),
-    )
+    summary = measures.summary(runs)
+    grouped = measures.summary(runs, groups)
+    disagreements = measures.disagreements(runs)
     document = documents.compose(", ".join(manifests), runs, summary, grouped, groups, disagreements)
     return Report(runs, summary, grouped, disagreements, document)

@@ -20,14 +20,16 @@ class Limits(NamedTuple):
 
 
 class Route(NamedTuple):
+    """A way to solve an instance, as the study asks for it."""
+
     label: str
     formulation: str | None  # for a user's own model, its file
     method: str | None
-    options: Mapping[str, Any]
-    solver: str
-    relax: bool
-    engine: str
-    templates: str | None
+    options: Mapping[str, Any] = {}
+    solver: str = "highs"
+    relax: bool = False
+    engine: str = "auto"
+    templates: str | None = None
     own_model: bool = False
 
 

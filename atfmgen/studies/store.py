@@ -31,6 +31,14 @@ def _read(path: Path, *keys: str) -> dict[str, Any] | None:
     return dict(content) if all(key in content for key in keys) else None
 
 
+def state_of(record: Mapping[str, Any] | None) -> str:
+    if record is None:
+        return "missing"
+    if record["failure"]:
+        return "failed"
+    return "done"
+
+
 class Store:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
@@ -39,8 +47,7 @@ class Store:
         return _read(self.folder / "runs" / run_id / "record.json", "failure", "result", "limits")
 
     def state(self, run_id: str) -> str:
-        record = self.record(run_id)
-        return "missing" if record is None else "failed" if record["failure"] else "done"
+        return state_of(self.record(run_id))
 
     def announce(self, name: str, text: str, by: Sequence[str], runs: Sequence[Run]) -> None:
         """Say which runs the study now consists of, and sweep away what a killed batch left half written."""
@@ -54,7 +61,8 @@ class Store:
 
     def manifests(self) -> Iterator[tuple[str, dict[str, Any]]]:
         for path in sorted(self.folder.glob("studies/*.json")):
-            if (manifest := _read(path, "runs", "by")) is None:
+            manifest = _read(path, "runs", "by")
+            if manifest is None:
                 raise InputError("this list of runs is damaged.", Place(str(path)), "Run the batch again to renew it.")
             yield path.stem, manifest
 

@@ -63,7 +63,8 @@ class StudyFile:
     def several(self, table: Mapping[str, Any], key: str, kind: type | None = None) -> list[Any]:
         """A list of different values, or one value that stands for a list of it."""
         values = table.get(key, [])
-        values = values if isinstance(values, list) else [values]
+        if not isinstance(values, list):
+            values = [values]
         for number, value in enumerate(values):
             self.one({key: value}, key, kind or (float if type(value) in (int, float) else str))
             if value in values[:number]:
@@ -85,14 +86,14 @@ class StudyFile:
 
     def seeds(self) -> list[int]:
         seeds = self.content.get("seeds")
-        if isinstance(seeds, str) and (ends := re.fullmatch(r"([0-9]{1,15})\.\.([0-9]{1,15})", seeds)):
+        if not isinstance(seeds, str):
+            return self.several(self.content, "seeds", int)
+        if ends := re.fullmatch(r"([0-9]{1,15})\.\.([0-9]{1,15})", seeds):
             first, last = map(int, ends.groups())
             GENERATED_ITEMS.check(last - first, "this range of seeds has", self.place("seeds"))
             if first <= last:
                 return list(range(first, last + 1))
-        if isinstance(seeds, str):
-            raise self.error("seeds", f'seeds is "{seeds}".', 'Give a list, or a range such as "1..20".')
-        return self.several(self.content, "seeds", int)
+        raise self.error("seeds", f'seeds is "{seeds}".', 'Give a list, or a range such as "1..20".')
 
     def paths(self, key: str) -> list[str]:
         """Names relative to the study, with patterns such as "data/*.dat" expanded."""
@@ -112,8 +113,10 @@ def read_study(path: Path) -> StudyFile:
         study = StudyFile(path, text, tomllib.loads(text))
     except (ValueError, RecursionError) as error:
         cause, _, where = str(error).partition(" (at line ")
-        line, column = [*map(int, re.findall(r"\d+", where)), 0, 0][:2]
-        place = Place(str(path), line, column, text.split("\n")[line - 1] if line else "")
+        place = Place(str(path))
+        if position := re.match(r"(\d+), column (\d+)", where):
+            line, column = map(int, position.groups())
+            place = Place(str(path), line, column, text.split("\n")[line - 1])
         remedy = "Text goes in quotes, and a path with backslashes in 'single quotes'."
         raise InputError(f"this is not valid TOML: {cause}.", place, remedy) from None
     if study.one(study.content, "format", int, FORMAT) > FORMAT:

@@ -58,9 +58,10 @@ class _Process:
         return total / 2**20
 
     def kill(self) -> None:
-        for process in self._with_children() if self.popen.poll() is None else ():
-            with suppress(psutil.Error):
-                process.kill()
+        if self.popen.poll() is None:
+            for process in self._with_children():
+                with suppress(psutil.Error):
+                    process.kill()
         self.popen.wait()
         with suppress(OSError):
             assert self.popen.stdin is not None
@@ -98,11 +99,14 @@ class Supervisor:
                 return reply or Outcome(None, "crash", f"The worker ended with status {process.popen.wait()}.")
             if time.monotonic() > deadline:
                 return Outcome(None, "hung", f"It was still running {grace:g} s after its time limit.")
-            if memory and (used := process.megabytes()) > memory:
-                return Outcome(None, "memory", f"It used {used:.0f} MB, and the limit is {memory:g}.")
+            if memory:
+                used = process.megabytes()
+                if used > memory:
+                    return Outcome(None, "memory", f"It used {used:.0f} MB, and the limit is {memory:g}.")
         return Outcome(None, "crash", "The batch was stopped.")
 
     def close(self) -> None:
-        process, self._process = self._process, None
+        process = self._process
+        self._process = None
         if process:
             process.kill()

@@ -32,9 +32,11 @@ def _provenance() -> dict[str, Any]:
 
 
 def _solved(run: Run, out: Path, engine: Engine) -> Result:
-    files, route = {**run.data.files, **run.models.files}, run.route
+    files = {**run.data.files, **run.models.files}
+    route = run.route
     # The study's folder stands deep enough in the copy for paths that begin with "../" to stay inside it.
-    folder = out.joinpath("inputs", *["study"] * max(Path(name).parts.count("..") for name in files))
+    depth = max(Path(name).parts.count("..") for name in files)
+    folder = out.joinpath("inputs", *["study"] * depth)
     for name, text in files.items():
         write_atomically(Path(os.path.normpath(folder / name)), text)
     folder.mkdir(parents=True, exist_ok=True)

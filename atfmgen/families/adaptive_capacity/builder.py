@@ -32,6 +32,7 @@ SETTINGS = (
     Setting("flights", int, 120, "the number of generated flights"),
     Setting("seed", int, 1, "the seed of generated flights"),
 )
+FLIGHT_VALUES = ("max-delay", "max-holding", "ground-cost", "air-cost")
 Values = Mapping[str, Word]
 
 
@@ -40,7 +41,9 @@ class Builder:
         GENERATED_ITEMS.check(horizon, "the horizon has", settings.place("horizon"))
         self.horizon = horizon
         self.settings = settings
-        self.sector_names, self.airport_names, self.flight_names = Names("sector"), Names("airport"), Names("flight")
+        self.sector_names = Names("sector")
+        self.airport_names = Names("airport")
+        self.flight_names = Names("flight")
         self.airports: dict[str, Airport] = {}
         self.sectors: dict[str, Sector] = {}
         self.flights: dict[str, Flight] = {}
@@ -50,16 +53,15 @@ class Builder:
         capacity = self.settings.of("capacity", values)
         if capacity is None:
             raise name.error(f"the capacity of {name.text} is missing.", "Add it, or a line for all: capacity 7")
-        own = [self.settings.of(key, values) for key in ("extra", "critical")]
-        if None in own or self.settings.override("group", None):
+        own = {key: self.settings.of(key, values) for key in ("extra", "critical")}
+        regrouped = self.settings.override("group", None) is not None
+        if regrouped or None in own.values():
             share, part = map(int, self.settings["group"].split("-"))
-            grouped = (capacity * share + 50) // 100, capacity * (capacity - 1) // (2 * part)
-            regrouped = self.settings.override("group", None) is not None
-            own = [
-                self.settings.override(key, usual) if regrouped or given is None else given
-                for key, given, usual in zip(("extra", "critical"), own, grouped, strict=True)
-            ]
-        self.sectors[self.sector_names.add(name)] = Sector(capacity, *own)
+            grouped = {"extra": (capacity * share + 50) // 100, "critical": capacity * (capacity - 1) // (2 * part)}
+            for key, usual in grouped.items():
+                if regrouped or own[key] is None:
+                    own[key] = self.settings.override(key, usual)
+        self.sectors[self.sector_names.add(name)] = Sector(capacity, **own)
 
     def airport(self, name: Word, values: Values) -> None:
         if name.text in self.sectors:
@@ -73,8 +75,10 @@ class Builder:
         times = (0, *(crossing.whole(f"a crossing time of {who}", 1) for crossing in crossings), 0)
         ground, holding, *costs = (self.settings.of(key, values) for key in FLIGHT_VALUES)
         departs = values["departs"].whole(f"the departure of {who}", 1)
-        flight = self.flights[name.text] = Flight(name.text, places, times, departs, ground, ground + holding, *costs)
-        if (latest := flight.lands + flight.max_delay) > self.horizon:
+        flight = Flight(name.text, places, times, departs, ground, ground + holding, *costs)
+        self.flights[name.text] = flight
+        latest = flight.lands + flight.max_delay
+        if latest > self.horizon:
             message = f"{who} can land as late as period {latest}, beyond the horizon of {self.horizon}."
             raise values["departs"].error(message, "Extend the horizon, or lower the departure or max-delay.")
 
@@ -114,8 +118,6 @@ class Builder:
             open_windows[place].setdefault(origin, []).append((end, name, crossing))
 
     def finish(self, before: int, after: int) -> AdaptiveInstance:
-        flights, conflicts = tuple(self.flights.values()), tuple(sorted(self._conflicts.values()))
+        flights = tuple(self.flights.values())
+        conflicts = tuple(sorted(self._conflicts.values()))
         return AdaptiveInstance(self.horizon, before, after, self.airports, self.sectors, flights, conflicts)
-
-
-FLIGHT_VALUES = ("max-delay", "max-holding", "ground-cost", "air-cost")

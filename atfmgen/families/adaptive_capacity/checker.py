@@ -46,8 +46,10 @@ def traffic(instance: AdaptiveInstance, plan: Delays) -> Traffic:
 def overloads(instance: AdaptiveInstance, counts: Traffic) -> Iterator[tuple[tuple[str, int], int, str]]:
     """Each broken sector and period, the flights that it holds over the capacity in force, and a description."""
     for (name, t), load in sorted(counts.flights.items()):
-        sector, pairs = instance.sectors[name], counts.critical[name, t]
-        where, raised = f"sector {name} holds {load} flights in period {t}", sector.capacity + sector.extra
+        sector = instance.sectors[name]
+        pairs = counts.critical[name, t]
+        where = f"sector {name} holds {load} flights in period {t}"
+        raised = sector.capacity + sector.extra
         if load > sector.capacity and pairs > sector.critical:
             why = f"with {pairs} critical pairs; {sector.critical} are allowed"
             yield (name, t), load - sector.capacity, f"{where}, over its capacity of {sector.capacity}, {why}."
@@ -63,7 +65,8 @@ def excesses(instance: AdaptiveInstance, plan: Delays, counts: Traffic | None = 
         movements[flight.path[0], "departures", flight.departs + ground] += 1
         movements[flight.path[-1], "arrivals", flight.lands + total] += 1
     for (airport, kind, t), count in sorted(movements.items()):
-        if count > (limit := getattr(instance.airports[airport], kind)):
+        limit = getattr(instance.airports[airport], kind)
+        if count > limit:
             yield count - limit, f"airport {airport} has {count} {kind} in period {t}, over its capacity of {limit}."
     yield from ((amount, text) for _, amount, text in overloads(instance, counts or traffic(instance, plan)))
 
@@ -71,7 +74,8 @@ def excesses(instance: AdaptiveInstance, plan: Delays, counts: Traffic | None = 
 def check(instance: AdaptiveInstance, plan: Delays) -> Verdict:
     if set(plan) != set(instance.named):
         return Verdict(0.0, ["the plan does not give a delay for each flight."])
-    violations, cost = [], 0.0
+    violations = []
+    cost = 0.0
     for flight in instance.flights:
         ground, total = plan[flight.name]
         if not (0 <= ground <= flight.max_ground and ground <= total <= flight.max_delay):

@@ -34,14 +34,14 @@ def read_dat(path: Path, settings: Settings) -> AdaptiveInstance:
 
     def rows(owners: str, **names: str) -> list[tuple[Any, Word, dict[str, Word]]]:
         columns = {key: data.values(name) for key, name in names.items()}
-        return [
-            (
-                member,
-                word,
-                {key.replace("_", "-"): data_word(columns[key][member], data, names[key], member) for key in names},
-            )
-            for member, word in zip(data.members(owners), data_words(data, owners), strict=True)
-        ]
+        found = []
+        for member, word in zip(data.members(owners), data_words(data, owners), strict=True):
+            values = {
+                key.replace("_", "-"): data_word(columns[key][member], data, name, member)
+                for key, name in names.items()
+            }
+            found.append((member, word, values))
+        return found
 
     for _, word, values in rows("SECTORS", capacity="CapSect", extra="Q", critical="kk"):
         builder.sector(word, values)
@@ -62,7 +62,8 @@ def read_dat(path: Path, settings: Settings) -> AdaptiveInstance:
         holding = values["lands"].whole(f"lfat of {word.text}", on_time) - on_time
         limits = {"max-delay": Word(str(last - departs)), "max-holding": Word(str(holding))}
         builder.flight(word, data_words(data, "PATH", f), times[1:-1], values | limits)
-    first, second = data.values("Tin"), data.values("tin")
+    first = data.values("Tin")
+    second = data.values("tin")
     for j, word in zip(data.members("SECTORS"), data_words(data, "SECTORS"), strict=True):
         for f, g in data.members("CONFLICTS", j):
             pair = [data_word(name, data, "CONFLICTS", j, f, g) for name in (f, g)]

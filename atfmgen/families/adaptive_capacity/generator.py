@@ -35,8 +35,14 @@ GRIDS = {
 
 def declare_airspace(builder: Builder, grid: Grid, place: Place) -> None:
     edges = (0, grid.side - 1)
+    top_and_bottom, sides, centre = grid.capacities
     for row, column in product(range(grid.side), repeat=2):
-        capacity = grid.capacities[0 if row in edges else 1 if column in edges else 2]
+        if row in edges:
+            capacity = top_and_bottom
+        elif column in edges:
+            capacity = sides
+        else:
+            capacity = centre
         builder.sector(Word(grid.name(row, column), place), {"capacity": Word(str(capacity))})
     for number in range(len(grid.airports)):
         limit = Word(str(grid.airport_capacity))
@@ -45,7 +51,8 @@ def declare_airspace(builder: Builder, grid: Grid, place: Place) -> None:
 
 def generate_flights(builder: Builder, grid: Grid, random: Random, noun: Word) -> None:
     """Each takes a random shortest way between two airports, with 2 to 4 periods a sector."""
-    settings, count = builder.settings, builder.settings["flights"]
+    settings = builder.settings
+    count = builder.settings["flights"]
     GENERATED_ITEMS.check(count, "this would generate", noun.place)
     for number in range(count):
         ends = random.sample(range(len(grid.airports)), 2)
@@ -59,7 +66,8 @@ def generate_flights(builder: Builder, grid: Grid, random: Random, noun: Word) -
             sectors.append(grid.name(row, column))
         times = [random.randint(2, 4) for _ in sectors]
         latest = builder.horizon - sum(times) - settings["max-delay"] - settings["max-holding"]
-        name, departs = f"f{number + 1:0{max(3, len(str(count)))}}", random.randint(1, max(latest, 1))
+        name = f"f{number + 1:0{max(3, len(str(count)))}}"
+        departs = random.randint(1, max(latest, 1))
         path = [Word(place, noun.place) for place in (f"A{ends[0] + 1}", *sectors, f"A{ends[1] + 1}")]
         values = {"departs": Word(str(departs), noun.place)}
         builder.flight(Word(name, noun.place), path, [Word(str(time)) for time in times], values)

@@ -21,7 +21,8 @@ class _Bookings:
         limits = {("in", name): tuple(sector) for name, sector in instance.sectors.items()}
         for name, airport in instance.airports.items():
             limits |= {("from", name): (airport.departures, 0, 0), ("to", name): (airport.arrivals, 0, 0)}
-        self.limits, number = list(limits.values()), {place: n for n, place in enumerate(limits)}
+        self.limits = list(limits.values())
+        number = {place: n for n, place in enumerate(limits)}
         self.uses = {
             f.name: [(number["from", f.path[0]], f.departs), (number["to", f.path[-1]], f.lands)]
             + [(number["in", sector], t) for sector in f.path[1:-1] for t in range(*f.stay(sector))]
@@ -29,10 +30,8 @@ class _Bookings:
         }
         self.meets: defaultdict[str, list[tuple[int, range, str, range]]] = defaultdict(list)
         for one in instance.conflicts:
-            first, second = (
-                _near(instance, one, one.first, one.first_reach),
-                _near(instance, one, one.second, one.second_reach),
-            )
+            first = _near(instance, one, one.first, one.first_reach)
+            second = _near(instance, one, one.second, one.second_reach)
             self.meets[one.first].append((number["in", one.sector], first, one.second, second))
             self.meets[one.second].append((number["in", one.sector], second, one.first, first))
         self.delay: dict[str, int] = {}
@@ -44,20 +43,26 @@ class _Bookings:
     def _excess(self, slot: Slot, more: int = 0, pairs: int = 0) -> int:
         capacity, extra, allowed = self.limits[slot[0]]
         over = len(self.inside[slot]) + more - capacity
-        return 0 if over <= 0 else min(over, max(0, over - extra) + max(0, self.critical[slot] + pairs - allowed))
+        if over <= 0:
+            return 0
+        return min(over, max(0, over - extra) + max(0, self.critical[slot] + pairs - allowed))
 
     def _added(self, flight: Flight, delay: int) -> dict[Slot, int]:
         """The slots that it would use, with the critical pairs that it would add to each."""
         added = {(place, t + delay): 0 for place, t in self.uses[flight.name]}
         for place, own, other, theirs in self.meets[flight.name]:
-            if (late := self.delay.get(other)) is not None:
+            late = self.delay.get(other)
+            if late is not None:
                 for t in range(max(own.start + delay, theirs.start + late), min(own.stop + delay, theirs.stop + late)):
                     added[place, t] += 1
         return added
 
     def _book(self, flight: Flight, delay: int, sign: int) -> None:
         for slot, pairs in self._added(flight, delay).items():
-            (self.inside[slot].append if sign > 0 else self.inside[slot].remove)(flight)
+            if sign > 0:
+                self.inside[slot].append(flight)
+            else:
+                self.inside[slot].remove(flight)
             self.critical[slot] += sign * pairs
             if self._excess(slot):
                 self.broken[slot] = None
@@ -90,11 +95,9 @@ def greedy_plan(instance: AdaptiveInstance, start: Delays | None = None, deadlin
 
     None if the repair does not succeed within its moves, or by the deadline.
     """
-    booked, random, flights = (
-        _Bookings(instance),
-        Random(0),
-        sorted(instance.flights, key=lambda flight: flight.departs),
-    )
+    booked = _Bookings(instance)
+    random = Random(0)
+    flights = sorted(instance.flights, key=lambda flight: flight.departs)
     forbidding = 1 + max((flight.ground_cost * flight.max_ground for flight in flights), default=0)
     step = _WEIGHT_STEP * (sum(flight.ground_cost for flight in flights) / max(len(flights), 1) or 1)
     for flight in flights:
@@ -108,6 +111,8 @@ def greedy_plan(instance: AdaptiveInstance, start: Delays | None = None, deadlin
     if booked.broken:
         return None
     booked.weight.clear()
-    for flight in (flight for flight in 2 * flights if booked.delay[flight.name]):
-        booked.place(flight, forbidding)
+    for _ in range(2):  # a flight that gives up some delay can make room for an earlier one
+        for flight in flights:
+            if booked.delay[flight.name]:
+                booked.place(flight, forbidding)
     return {name: (delay, delay) for name, delay in booked.delay.items()}

@@ -40,7 +40,9 @@ class Flight(NamedTuple):
         """The periods of entering and leaving a sector. A flight holds only in its last."""
         position = self.path.index(sector)
         enters = self.departs + sum(self.crossings[:position]) + ground
-        return enters, self.lands + total if position == len(self.path) - 2 else enters + self.crossings[position]
+        if position == len(self.path) - 2:
+            return enters, self.lands + total
+        return enters, enters + self.crossings[position]
 
     def window(self, sector: str) -> tuple[int, int]:
         """The earliest entry and the latest exit."""

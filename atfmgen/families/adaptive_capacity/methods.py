@@ -16,7 +16,8 @@ from atfmgen.runner.exact import EXACT, answer, relaxation, solve_exactly
 from atfmgen.runner.job import Job
 from atfmgen.settings import Setting
 
-_SHARE_OF_TIME, _LEAST_SECONDS = 0.25, 10
+_SHARE_OF_TIME = 0.25
+_LEAST_SECONDS = 10
 _START = Setting("start", str, "none", "whether a greedy plan is the solver's start", choices=("none", "greedy"))
 
 
@@ -38,7 +39,10 @@ def _lazy(job: Job[AdaptiveInstance]) -> Answer[Delays]:
     finds is repaired, so that the limit leaves a legal one.
     """
     _require_compact(job, "the method lazy")
-    instance, watched, bound, share = job.instance, set[tuple[str, int]](), 0.0, _SHARE_OF_TIME
+    instance = job.instance
+    watched = set[tuple[str, int]]()
+    bound = 0.0
+    share = _SHARE_OF_TIME
     best = _priced(instance, greedy_plan(instance, None, job.deadline) if job.options["start"] == "greedy" else None)
     while job.time_left > 0:
         job.run(f"reset data WATCHED; data; set WATCHED := {' '.join(map(token, sorted(watched)))}; model;")
@@ -47,7 +51,9 @@ def _lazy(job: Job[AdaptiveInstance]) -> Answer[Delays]:
         found = answer(job, job.solve(seconds=max(share * job.time_left, _LEAST_SECONDS)))
         found = found._replace(details={"watched_sector_periods": len(watched)})
         bound = max(bound, found.bound or 0.0)
-        broken = {place for place, *_ in overloads(instance, traffic(instance, found.plan))} if found.plan else set()
+        broken = set()
+        if found.plan:
+            broken = {place for place, *_ in overloads(instance, traffic(instance, found.plan))}
         within_gap = found.objective is not None and found.objective - bound <= job.options["gap"] * found.objective
         if found.status == "infeasible" or ((found.status == "optimal" or within_gap) and not broken - watched):
             return found
@@ -67,7 +73,11 @@ def _lazy(job: Job[AdaptiveInstance]) -> Answer[Delays]:
 def _priced(instance: AdaptiveInstance, plan: Delays | None) -> Answer[Delays]:
     if plan is None:
         return Answer("limit", findings=["No plan was found, though one may exist."])
-    cost = sum(f.ground_cost * g + f.air_cost * (d - g) for f in instance.flights for g, d in [plan[f.name]])
+    costs = []
+    for flight in instance.flights:
+        ground, total = plan[flight.name]
+        costs.append(flight.ground_cost * ground + flight.air_cost * (total - ground))
+    cost = sum(costs)
     return Answer("feasible", cost, None, plan)
 
 

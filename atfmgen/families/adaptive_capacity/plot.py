@@ -16,7 +16,8 @@ if TYPE_CHECKING:
 def plot(instance: AdaptiveInstance, plan: Delays, figure: Figure) -> None:
     from matplotlib.patches import Rectangle
 
-    counts, sectors = traffic(instance, plan), instance.sectors
+    counts = traffic(instance, plan)
+    sectors = instance.sectors
     panels = (
         (
             "Flights (capacity in brackets); framed where it is raised",

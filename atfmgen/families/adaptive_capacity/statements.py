@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from random import Random
 
 from atfmgen.description.flights import routed_flights
@@ -15,7 +16,8 @@ from atfmgen.settings import Word
 def read_description(description: Description) -> AdaptiveInstance:
     description.check_size("airport", "sector")
     settings = description.settings
-    builder, grid = Builder(settings["horizon"], settings), None
+    builder = Builder(settings["horizon"], settings)
+    grid = None
     for statement in description.statements:
         if statement.kind in generator.GRIDS:
             grid = generator.GRIDS[statement.kind]
@@ -40,5 +42,12 @@ def read_description(description: Description) -> AdaptiveInstance:
     for sector, first, first_reach, second, second_reach in description.all("conflict"):
         builder.conflict(sector, (first, second), (first_reach, second_reach))
     if settings["conflicts"] == "derived":
-        builder.derive_conflicts(lambda crossing: random.randint(1, max(crossing - 1, 1)) if random else crossing // 2)
+        builder.derive_conflicts(partial(_reach, random))
     return builder.finish(settings["Delta"], settings["delta"])
+
+
+def _reach(random: Random | None, crossing: int) -> int:
+    """The periods to a crossing point: at random among generated flights, else halfway."""
+    if random:
+        return random.randint(1, max(crossing - 1, 1))
+    return crossing // 2

@@ -8,20 +8,29 @@ from atfmgen.families.adaptive_capacity.instance import AdaptiveInstance, Delays
 
 
 def tables(instance: AdaptiveInstance, plan: Delays) -> dict[str, Records]:
-    flights: Records = [
-        {"flight": f.name, "takes_off": f.departs + ground, "lands": f.lands + total}
-        | {
-            "ground_delay": ground,
-            "air_delay": total - ground,
-            "cost": f.ground_cost * ground + f.air_cost * (total - ground),
-        }
-        for f in instance.flights
-        for ground, total in [plan[f.name]]
-    ]
+    flights: Records = []
+    for flight in instance.flights:
+        ground, total = plan[flight.name]
+        flights.append(
+            {
+                "flight": flight.name,
+                "takes_off": flight.departs + ground,
+                "lands": flight.lands + total,
+                "ground_delay": ground,
+                "air_delay": total - ground,
+                "cost": flight.ground_cost * ground + flight.air_cost * (total - ground),
+            }
+        )
     counts = traffic(instance, plan)
     loads: Records = [
-        {"sector": name, "period": t, "load": counts.flights[name, t], "capacity": sector.capacity}
-        | {"critical_pairs": counts.critical[name, t], "critical_limit": sector.critical}
+        {
+            "sector": name,
+            "period": t,
+            "load": counts.flights[name, t],
+            "capacity": sector.capacity,
+            "critical_pairs": counts.critical[name, t],
+            "critical_limit": sector.critical,
+        }
         for name, sector in instance.sectors.items()
         for t in instance.periods
     ]

@@ -18,7 +18,9 @@ class Search:
     """Its nodes are a period and a configuration that is free to change: a change jumps over the permanence."""
 
     def __init__(self, instance: ConfigInstance, budget: Budget) -> None:
-        self.instance, self.budget, self.last = instance, budget, instance.horizon - 1
+        self.instance = instance
+        self.budget = budget
+        self.last = instance.horizon - 1
         self.to_go: list[dict[str, float]] = [{} for _ in instance.costs]  # after a node's period
         self.entering: list[dict[str, float]] = [{} for _ in instance.costs]  # from a change to it in that period on
         self.watched: set[tuple[int, str]] = set()  # exits, by their last period
@@ -35,31 +37,38 @@ class Search:
         for t in range(self.last, -1, -1):
             self.budget.spend(0, 0)
             if t == self.last:
-                self.to_go[t], stays[t] = dict.fromkeys(costs[t], 0.0), dict.fromkeys(costs[t], (t, 0.0))
+                self.to_go[t] = dict.fromkeys(costs[t], 0.0)
+                stays[t] = dict.fromkeys(costs[t], (t, 0.0))
             else:
-                entering, to_go, then = self.entering[t + 1].__getitem__, self.to_go[t + 1], costs[t + 1]
+                entering = self.entering[t + 1].__getitem__
+                to_go = self.to_go[t + 1]
+                then = costs[t + 1]
                 for c, successors in self.instance.successors[t].items():
-                    best, stays[t][c] = min(map(entering, successors), default=math.inf), (t, 0.0)
+                    best = min(map(entering, successors), default=math.inf)
+                    stays[t][c] = (t, 0.0)
                     if c in successors:
                         best = min(best, then[c] + to_go[c])
                         stays[t][c] = stays[t + 1][c][0], then[c] + stays[t + 1][c][1]
                     self.to_go[t][c] = best
             free = self._free_at(t)
-            self.entering[t] = {
-                c: costs[t][c] + later - stays[free][c][1] + self.to_go[free][c] if end >= free else math.inf
-                for c, (end, later) in stays[t].items()
-            }
+            for c, (end, later) in stays[t].items():
+                if end >= free:
+                    self.entering[t][c] = costs[t][c] + later - stays[free][c][1] + self.to_go[free][c]
+                else:
+                    self.entering[t][c] = math.inf
 
     def _moves_from(self, t: int, c: str) -> list[Move]:
         """Cheapest first."""
         if (t, c) not in self._moves:
-            least, free, entering = self.to_go[t][c], self._free_at(t + 1), self.entering[t + 1]
-            moves = [
-                (entering[other] - least, free, other)
-                if other != c
-                else (self.instance.costs[t + 1][c] + self.to_go[t + 1][c] - least, t + 1, c)
-                for other in self.instance.successors[t][c]
-            ]
+            least = self.to_go[t][c]
+            free = self._free_at(t + 1)
+            entering = self.entering[t + 1]
+            moves = []
+            for other in self.instance.successors[t][c]:
+                if other == c:
+                    moves.append((self.instance.costs[t + 1][c] + self.to_go[t + 1][c] - least, t + 1, c))
+                else:
+                    moves.append((entering[other] - least, free, other))
             self._moves[t, c] = sorted(move for move in moves if move[0] < math.inf)
         return self._moves[t, c]
 
@@ -69,7 +78,8 @@ class Search:
         # An entry is one move of a label and, once that is taken, makes way for the next. Ties go deepest first.
         heap: list[tuple[float, int, int, float, list[Move], int, Bans, Step | None]] = []
         settled: dict[tuple[int, str], list[frozenset[tuple[str, int]]]] = {}
-        order, quiescence = count(), self.instance.quiescence
+        order = count()
+        quiescence = self.instance.quiescence
 
         def offer(bound: float, moves: list[Move], k: int, bans: Bans, step: Step | None) -> None:
             if k < len(moves):
@@ -85,8 +95,10 @@ class Search:
                     continue
                 if step[:2] in self.watched:
                     bans = (*bans, (step.configuration, step.period + quiescence))
-            bans = tuple(ban for ban in bans if ban[1] > t) if bans else bans
-            here, own = settled.setdefault((t, c), []), frozenset(bans)
+            if bans:
+                bans = tuple(ban for ban in bans if ban[1] > t)
+            here = settled.setdefault((t, c), [])
+            own = frozenset(bans)
             if any(map(own.issuperset, here)):  # an earlier label costs no more, and is no more restricted
                 continue
             here.append(own)
@@ -111,7 +123,8 @@ def early_returns(scheme: Scheme, quiescence: int) -> Iterator[tuple[int, str]]:
 
 def bounded(instance: ConfigInstance, budget: Budget) -> Scheme | None:
     """Each pass is a relaxation, so the first legal scheme is optimal."""
-    search, near = Search(instance, budget), min(instance.quiescence, instance.horizon)
+    search = Search(instance, budget)
+    near = min(instance.quiescence, instance.horizon)
     while True:
         budget.details["passes"] = budget.details.get("passes", 0) + 1
         scheme = search.best_scheme()

@@ -57,16 +57,19 @@ class Builder:
     def finish(self, wanted: Iterable[Mapping[str, Iterable[str]]], values: Mapping[str, Word]) -> ConfigInstance:
         """`wanted` has the transitions out of each period but the last; those of absent configurations are dropped."""
         tp, tq, penalty = (self.settings.of(name, values) for name in ("tp", "tq", "penalty"))
-        if penalty and (unknown := [name for name, count in self.open_count.items() if not count]):
+        unknown = [name for name, count in self.open_count.items() if not count]
+        if penalty and unknown:
             message = f"the penalty needs the number of sectors that {unknown[0]} opens."
             raise InputError(message, self.names[unknown[0]].place, "Give its sectors or their number, or no penalty.")
         successors: list[dict[str, tuple[str, ...]]] = []
         before: object = None
         for transitions, now, then in zip(wanted, self.excess, self.excess[1:], strict=False):
-            if before == (before := (transitions, now.keys(), then.keys())):
+            step = (transitions, now.keys(), then.keys())
+            if step == before:
                 successors.append(successors[-1])  # an hour's periods share one copy
             else:
                 successors.append(
                     {c: tuple(d for d in dict.fromkeys(transitions.get(c, ())) if d in then) for c in now}
                 )
+            before = step
         return ConfigInstance(tp, tq, penalty, self.sectors, self.open_count, tuple(self.excess), tuple(successors))

@@ -15,7 +15,8 @@ from atfmgen.settings import Settings
 def read_dat(path: Path, settings: Settings) -> ConfigInstance:
     data = read_data(render("airspace_config/_data.mod.j2"), path)
     builder = Builder(data_word(data.scalar("T"), data, "T").whole("T", 1), settings)
-    counts, text = data.values("N"), {}
+    counts = data.values("N")
+    text = {}
     for c, word in zip(data.members("CONFIGS"), data_words(data, "CONFIGS"), strict=True):
         sectors = [sector.text for sector in data_words(data, "OPENED", c)]
         builder.configuration(word, sectors, data_word(counts[c], data, "N", c).whole("N"))

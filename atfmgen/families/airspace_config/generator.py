@@ -15,7 +15,9 @@ from atfmgen.families.airspace_config.instance import ConfigInstance
 from atfmgen.settings import Word
 from atfmgen.text.limits import GENERATED_ITEMS
 
-_ROWS, _COLUMNS, _FLIGHTS = 6, 10, 1500
+_ROWS = 6
+_COLUMNS = 10
+_FLIGHTS = 1500
 _STAGES = 12  # the hours of the morning; the afternoon has the same sets in reverse
 _CLOSEST_SHARE = 0.195  # of an hour's pairs, which dense graphs also join; chosen to match Table 8.2
 
@@ -48,7 +50,8 @@ Arcs = defaultdict[Partition, dict[Partition, None]]  # ordered sets, so that a 
 
 
 def generate(builder: Builder, noun: Word) -> ConfigInstance:
-    settings, horizon = builder.settings, builder.horizon
+    settings = builder.settings
+    horizon = builder.horizon
     GENERATED_ITEMS.check(5 * settings["graphs"] * horizon, "this would generate about", noun.place)
     if horizon < 2 * _STAGES:
         raise noun.error("a generated day has 24 hours, so it needs 24 periods or more.", "Extend the horizon.")
@@ -77,10 +80,13 @@ def generate(builder: Builder, noun: Word) -> ConfigInstance:
     @cache
     def transitions(stage: int, following: int) -> dict[str, list[str]]:
         found = defaultdict(list)
-        for one, others in (within[stage] if stage == following else splits[min(stage, following)]).items():
+        arcs = within[stage] if stage == following else splits[min(stage, following)]
+        for one, others in arcs.items():
             for other in others:
-                start, end = (other, one) if following < stage else (one, other)
-                found[names[start]].append(names[end])
+                if following < stage:
+                    found[names[other]].append(names[one])
+                else:
+                    found[names[one]].append(names[other])
         return dict(found)
 
     return builder.finish((transitions(*pair) for pair in pairwise(stages)), {})
@@ -91,7 +97,8 @@ def _add_graph(within: list[Arcs], splits: list[Arcs], random: Random) -> None:
     hour: list[Partition] = [(_Block(0, _ROWS, 0, _COLUMNS),)]
     within[0][hour[0]][hour[0]] = None
     for stage in range(1, _STAGES):
-        parents, size = random.sample(hour, len(hour)), round(1.2 + 7.2 * stage / (_STAGES - 1))
+        parents = random.sample(hour, len(hour))
+        size = round(1.2 + 7.2 * stage / (_STAGES - 1))
         hour = []
         for number, parent in enumerate(parents):
             left = size - len(hour)
@@ -143,12 +150,14 @@ def _traffic(horizon: int, random: Random) -> tuple[Series, Series]:
     for _ in range(_FLIGHTS):
         hub = random.choice(middle)
         start, end = random.sample([hub, random.choice([point for point in middle + edges if point != hub])], 2)
-        bend, leaves = random.choice((-0.6j, 0.6j)), random.randrange(horizon)
+        bend = random.choice((-0.6j, 0.6j))
+        leaves = random.randrange(horizon)
         steps = max(2, round(abs(end - start) * random.uniform(2, 4)))
         for step in range(min(steps, horizon - leaves)):
             share = (step + 0.5) / steps
             point = start + (end - start) * (share + bend * share * (1 - share))
-            row, column = min(max(int(point.imag), 0), _ROWS - 1), min(max(int(point.real), 0), _COLUMNS - 1)
+            row = min(max(int(point.imag), 0), _ROWS - 1)
+            column = min(max(int(point.real), 0), _COLUMNS - 1)
             demand[row, column, leaves + step] += 1
     noise = np.array(random.choices((-1, 0, 1), k=demand.size)).reshape(demand.shape)
     return demand, np.maximum(np.round(0.85 * demand.max(axis=2, keepdims=True)) + noise, 1)

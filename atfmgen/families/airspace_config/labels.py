@@ -41,7 +41,9 @@ def dominates_ahead(instance: ConfigInstance, one: Label, other: Label) -> bool:
 
 def sweep(instance: ConfigInstance, budget: Budget, dominates: Dominance, ranked: int | None = None) -> Scheme | None:
     """The best scheme. With `ranked`, a label changes only to that many of the most promising configurations (7.3)."""
-    hold, early = instance.permanence - 1, dominates is not dominates_plainly
+    hold = instance.permanence - 1
+    # Section 7.1: a ban that ends before the next change is possible can go at once.
+    early = 0 if dominates is dominates_plainly else hold
     nodes = {c: [Label(cost, hold, {}, Step(0, c, None))] for c, cost in instance.costs[0].items()}
     budget.spend(len(nodes), 1)
     for t, (successors, costs) in enumerate(zip(instance.successors, instance.costs[1:], strict=True), 1):
@@ -49,15 +51,15 @@ def sweep(instance: ConfigInstance, budget: Budget, dominates: Dominance, ranked
         promise = {c: _mean_cost(instance, t, c) for c in costs} if ranked else {}
         for c, labels in nodes.items():
             changes = [other for other in successors[c] if other != c]
-            changes = sorted(changes, key=promise.__getitem__)[:ranked] if ranked else changes
+            if ranked:
+                changes = sorted(changes, key=promise.__getitem__)[:ranked]
             for cost, wait, bans, step in labels:
                 if c in successors[c]:
                     kept = {name: end for name, end in bans.items() if end > t}
                     arrivals[c].append(Label(cost + costs[c], max(wait - 1, 0), kept, Step(t, c, step)))
                 if not wait:
-                    # Section 7.1: a ban that ends before the next change is possible can go at once.
                     left = {**bans, c: t - 1 + instance.quiescence}
-                    kept = {name: end for name, end in left.items() if end > t + hold * early}
+                    kept = {name: end for name, end in left.items() if end > t + early}
                     for other in changes:
                         if bans.get(other, -1) < t:
                             arrivals[other].append(Label(cost + costs[other], hold, kept, Step(t, other, step)))

@@ -25,7 +25,8 @@ def _method(
     name: str, summary: str, algorithm: Algorithm, exact: bool = True, options: Sequence[Setting] = ()
 ) -> Method[Job[ConfigInstance]]:
     def run(job: Job[ConfigInstance]) -> Answer[Scheme]:
-        instance, budget = job.instance, Budget(job.deadline, job.options["labels"])
+        instance = job.instance
+        budget = Budget(job.deadline, job.options["labels"])
         try:
             with job.timed("solve"):
                 found = _answer(instance, algorithm(job, budget), exact)
@@ -52,7 +53,8 @@ def _answer(instance: ConfigInstance, scheme: Scheme | None, exact: bool) -> Ans
 
 
 def diagnose(job: Job[ConfigInstance]) -> Sequence[str]:
-    instance, budget = job.instance, Budget(min(job.deadline, time.perf_counter() + job.options["diagnose"]))
+    instance = job.instance
+    budget = Budget(min(job.deadline, time.perf_counter() + job.options["diagnose"]))
     periods = range(1, instance.horizon + 1)
     try:
         period = 1 + bisect_left(periods, True, key=lambda last: bounded(instance.until(last), budget) is None)

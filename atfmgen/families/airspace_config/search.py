@@ -43,6 +43,7 @@ class Step(NamedTuple):
         backwards: list[str] = []
         step: Step | None = self
         while step:
-            backwards += [step.configuration] * (step.period - (step.parent.period if step.parent else -1))
+            before = step.parent.period if step.parent else -1
+            backwards += [step.configuration] * (step.period - before)
             step = step.parent
         return tuple(reversed(backwards))

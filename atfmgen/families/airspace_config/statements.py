@@ -33,10 +33,21 @@ def read_description(description: Description) -> ConfigInstance:
     return builder.finish(reader.transitions(), {})
 
 
+def _declaring(name: Word, owners: Sequence[Names]) -> Names:
+    """The first that has the name. If none has, the last, which will report it."""
+    for names in owners:
+        if name.text in names:
+            return names
+    return owners[-1]
+
+
 class _Reader:
     def __init__(self, description: Description, builder: Builder) -> None:
-        self.description, self.builder, self.horizon = description, builder, builder.horizon
-        self.elementary, self.collapsed = Names("sector"), Names("collapsed sector")
+        self.description = description
+        self.builder = builder
+        self.horizon = builder.horizon
+        self.elementary = Names("sector")
+        self.collapsed = Names("collapsed sector")
         self.members: dict[str, list[str]] = {}
         self.given: dict[tuple[str, str, str], Series] = {}  # by the noun of the owner, its name, and what
 
@@ -55,11 +66,9 @@ class _Reader:
             for row in read_csv(
                 self.description.file(file), (column, "period", what), numeric=[what], asked_at=file.place
             ):
-                names = next((names for names in owners if row[column].text in names), owners[-1])
-                key, (t,) = (
-                    (names.noun, names.use(row[column], "this row names"), what),
-                    span(row["period"], None, self.horizon),
-                )
+                names = _declaring(row[column], owners)
+                key = (names.noun, names.use(row[column], "this row names"), what)
+                (t,) = span(row["period"], None, self.horizon)
                 if (key, t) in seen:
                     raise row[column].error(f"{key[1]} has a second row for period {t}.", "Keep one.")
                 seen.add((key, t))
@@ -76,7 +85,8 @@ class _Reader:
         self._read_files("demand", "sector", self.collapsed, self.elementary)
 
     def _series(self, sector: str, what: str) -> Series:
-        if (own := self.given.get((self.collapsed.noun, sector, what))) is not None:
+        own = self.given.get((self.collapsed.noun, sector, what))
+        if own is not None:
             return own
         parts = []
         for name in self.members.get(sector, [sector]):
@@ -100,14 +110,16 @@ class _Reader:
         return sorted({t - 1 for one in spans for t in one} or range(self.horizon))
 
     def read_configurations(self) -> None:
-        builder, statements = self.builder, list(self.description.all("configuration"))
+        builder = self.builder
+        statements = list(self.description.all("configuration"))
         for name, parts, excess, open_count, _ in statements:
             opened = self._partition(name, parts.parts) if parts else []
             builder.configuration(name, opened, open_count.whole("open", 1) if open_count else None)
             self._give(builder.names, name, "excess", excess)
         self._read_files("excess", "configuration", builder.names)
         for name, *_, periods in statements:
-            excess, sectors = self.given.get((builder.names.noun, name.text, "excess")), builder.sectors[name.text]
+            excess = self.given.get((builder.names.noun, name.text, "excess"))
+            sectors = builder.sectors[name.text]
             if excess is None and not sectors:
                 raise name.error(f"the excess of {name.text} is missing.", "Give it, or the sectors that it opens.")
             if excess is None:
@@ -115,11 +127,12 @@ class _Reader:
             builder.offer(name.text, np.asarray(excess), self._periods(periods))
 
     def transitions(self) -> Sequence[Mapping[str, Sequence[str]]]:
-        names, lines = self.builder.names, list(self.description.all("transition"))
+        names = self.builder.names
+        lines = list(self.description.all("transition"))
         if not lines:
             return [dict.fromkeys(names, tuple(names))] * self.horizon
         implied = self.description.settings["stays"] == "implied"
-        wanted = [{name: [name] * implied for name in names} for _ in range(self.horizon)]
+        wanted = [{name: [name] if implied else [] for name in names} for _ in range(self.horizon)]
         for source, targets, periods in lines:
             start, *ends = (names.use(word, "a transition names") for word in (source, *targets.parts))
             for t in self._periods(periods):

@@ -85,10 +85,10 @@ def _declare(
 
 def _borders(cells: list[list[str]]) -> list[tuple[str, str]]:
     """Sectors that share a side or a corner."""
-    return [
-        (cell, cells[row + down][column + across])
-        for row, line in enumerate(cells)
-        for column, cell in enumerate(line)
-        for down, across in ((0, 1), (1, -1), (1, 0), (1, 1))
-        if row + down < len(cells) and 0 <= column + across < len(line)
-    ]
+    borders = []
+    for row, line in enumerate(cells):
+        for column, cell in enumerate(line):
+            for down, across in ((0, 1), (1, -1), (1, 0), (1, 1)):
+                if row + down < len(cells) and 0 <= column + across < len(line):
+                    borders.append((cell, cells[row + down][column + across]))
+    return borders

@@ -36,9 +36,11 @@ class Builder:
         GENERATED_ITEMS.check(horizon, "the horizon has", settings.place("horizon"))
         self.horizon = horizon
         self.settings = settings
-        self.sectors, self.airport_names = Names("sector"), Names("airport")
+        self.sectors = Names("sector")
+        self.airport_names = Names("airport")
         self.homes: dict[str, str] = {}  # the sector around each airport, where it is known
-        self._collapsed_names, self._flight_names = Names("collapsed sector"), Names("flight")
+        self._collapsed_names = Names("collapsed sector")
+        self._flight_names = Names("flight")
         self._configuration_names = Names("configuration")
         self._airports: dict[str, Airport] = {}
         self._collapsed: dict[str, Collapsed] = {}

@@ -53,7 +53,8 @@ def overloads(instance: FlowInstance, plan: FlowPlan) -> Iterator[tuple[int, str
     load = loads(instance, plan)
     for t, configuration in enumerate(plan.configurations, 1):
         for name in instance.configurations[configuration]:
-            count, limit = load[name][t - 1], instance.collapsed[name].capacity[t - 1]
+            count = load[name][t - 1]
+            limit = instance.collapsed[name].capacity[t - 1]
             if count > limit:
                 where = f"collapsed sector {name} ({configuration}) holds {count} flights in period {t}"
                 yield count - limit, f"{where}, {count - limit} over its capacity of {limit}."

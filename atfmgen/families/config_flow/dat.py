@@ -24,7 +24,8 @@ _FLIGHT_VALUES = {"departs": "d", "max-delay": "delay", "ground-cost": "cg", "ai
 def read_dat(path: Path, settings: Settings) -> FlowInstance:
     data = read_data(render("config_flow/_data.mod.j2") + _DERIVED, path)
 
-    words, periods = partial(data_words, data), range(1, data_horizon(data) + 1)
+    words = partial(data_words, data)
+    periods = range(1, data_horizon(data) + 1)
 
     def profiles(name: str, setting: str, owners: str) -> dict[Any, Profile | None]:
         if not data.given(name) and settings.override(setting, None) is not None:
@@ -38,7 +39,8 @@ def read_dat(path: Path, settings: Settings) -> FlowInstance:
     builder = Builder(len(periods), settings)
     for sector in words("ELEMENTARY"):
         builder.sectors.add(sector)
-    departures, arrivals = profiles("D", "departures", "AIRPORTS"), profiles("A", "arrivals", "AIRPORTS")
+    departures = profiles("D", "departures", "AIRPORTS")
+    arrivals = profiles("A", "arrivals", "AIRPORTS")
     for k, word in zip(departures, words("AIRPORTS"), strict=True):
         builder.airport(word, None, departures[k], arrivals[k])
     for (h, capacity), word in zip(profiles("S", "capacity", "COLLAPSED").items(), words("COLLAPSED"), strict=True):
@@ -50,7 +52,8 @@ def read_dat(path: Path, settings: Settings) -> FlowInstance:
     for f in data.members("FLIGHTS"):  # before l, whose subscripts a misspelt sector would make invalid
         for sector in words("PATHS", f)[1:-1]:
             builder.sectors.use(sector, f"flight {data_word(f, data, 'FLIGHTS').text} crosses")
-    columns, crossing = {key: data.values(name) for key, name in _FLIGHT_VALUES.items()}, data.values("l")
+    columns = {key: data.values(name) for key, name in _FLIGHT_VALUES.items()}
+    crossing = data.values("l")
     for f, word in zip(data.members("FLIGHTS"), words("FLIGHTS"), strict=True):
         times = [data_word(crossing[f, j], data, "l", f, j) for j in data.members("PATHS", f)[:-1]]
         if times and times[0].number("l") != 0:

@@ -16,24 +16,30 @@ _DRAWS = 1000  # tries at a flight that fits the horizon
 
 
 def generate_flights(builder: Builder, network: Network, noun: Word) -> None:
-    settings, airports = builder.settings, list(builder.airport_names)
+    settings = builder.settings
+    airports = list(builder.airport_names)
     if noun.text != "flights":
         raise noun.error(f"{noun.text} cannot be generated.", "Write: generate 256 flights")
     if len(airports) < 2 or len(builder.homes) < len(airports):
         raise noun.error("generated flights need two airports, each in a sector.", "Write, say: airport DUB in a")
-    count, random = settings["flights"], Random(settings["seed"])
+    count = settings["flights"]
+    random = Random(settings["seed"])
     GENERATED_ITEMS.check(count, "this would generate", settings.place("flights"))
-    largest_delay, costs = settings["max-delay"], (settings["ground-cost"], settings["air-cost"])
+    largest_delay = settings["max-delay"]
+    costs = (settings["ground-cost"], settings["air-cost"])
     route = _router(builder, network, random, noun)
     for number in range(count):
         pool = network.hubs if network.hubs and number < count // 2 else airports
         for _ in range(_DRAWS):
             origin, destination = random.sample(pool, 2)
             sectors = route(builder.homes[origin], builder.homes[destination])
-            # A sector with the flight's airport takes less time to cross.
-            times = [random.randint(*((3, 4) if 0 < k < len(sectors) - 1 else (1, 2))) for k in range(len(sectors))]
+            times = []
+            for k in range(len(sectors)):
+                at_an_airport = k in (0, len(sectors) - 1)  # which takes less time to cross
+                times.append(random.randint(1, 2) if at_an_airport else random.randint(3, 4))
             delay = random.randint(0, largest_delay)
-            if (latest := builder.horizon - delay - sum(times)) >= 1:
+            latest = builder.horizon - delay - sum(times)
+            if latest >= 1:
                 break
         else:
             raise noun.error(f"flights do not fit a horizon of {builder.horizon} periods.", "Extend the horizon.")
@@ -60,7 +66,8 @@ def _router(builder: Builder, network: Network, random: Random, noun: Word) -> C
 
     @cache
     def route(start: str, end: str) -> list[str]:
-        previous, backwards = previous_from(start), [number[end]]
+        previous = previous_from(start)
+        backwards = [number[end]]
         while backwards[-1] != number[start]:
             if previous[backwards[-1]] < 0:
                 raise noun.error(

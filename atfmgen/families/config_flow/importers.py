@@ -16,10 +16,14 @@ from atfmgen.settings import Setting
 
 def _profile(values: Sequence[int]) -> str:
     usual = Counter(values).most_common(1)[0][0]
-    pieces, last = [str(usual)], 0
+    pieces = [str(usual)]
+    last = 0
     for value, run in groupby(values):
-        first, last = last + 1, last + len(list(run))
-        pieces += [f"{value} during {first}" + f"..{last}" * (last > first)] * (value != usual)
+        first = last + 1
+        last += len(list(run))
+        if value != usual:
+            periods = f"{first}..{last}" if last > first else str(first)
+            pieces.append(f"{value} during {periods}")
     return ", ".join(pieces)
 
 

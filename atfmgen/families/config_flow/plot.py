@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -18,12 +19,15 @@ _MOST_LABELS = 30
 
 def plot(instance: FlowInstance, plan: FlowPlan, figure: Figure) -> None:
     top, middle, bottom = figure.subplots(3, 1, sharex=True, height_ratios=(5, 1, 2))
-    names, load = list(instance.collapsed), loads(instance, plan)
+    names = list(instance.collapsed)
+    load = loads(instance, plan)
     shares = np.full((len(names), instance.horizon), np.nan)
     labelled = len(names) <= _MOST_LABELS and instance.horizon <= 2 * _MOST_LABELS
     for t, active in enumerate(plan.configurations):
         for name in instance.configurations[active]:
-            row, count, capacity = names.index(name), load[name][t], instance.collapsed[name].capacity[t]
+            row = names.index(name)
+            count = load[name][t]
+            capacity = instance.collapsed[name].capacity[t]
             shares[row, t] = count / capacity if capacity else 1.0
             if labelled:
                 colour = "white" if shares[row, t] > 0.7 else "black"
@@ -32,7 +36,7 @@ def plot(instance: FlowInstance, plan: FlowPlan, figure: Figure) -> None:
     image = top.imshow(
         100 * shares, cmap="YlOrRd", vmin=0, vmax=100, aspect="auto", extent=extent, interpolation="none"
     )
-    step = -(-len(names) // _MOST_LABELS)
+    step = math.ceil(len(names) / _MOST_LABELS)
     top.set_yticks(range(0, len(names), step), names[::step])
     top.set_title("Flights in each open collapsed sector")
     figure.colorbar(image, ax=top, label="load, % of capacity", pad=0.01)

@@ -26,8 +26,10 @@ def read_description(description: Description) -> FlowInstance:
 
 def _read_airspace(description: Description, builder: Builder) -> airspaces.Network:
     def profile(rule: Rule | None, what: str) -> Profile | None:
-        usual = builder.settings[what] if rule and rule.parts[0].parts[1] else None
-        return over_time(rule, what, builder.horizon, usual) if rule else None
+        if not rule:
+            return None
+        usual = builder.settings[what] if rule.parts[0].parts[1] else None
+        return over_time(rule, what, builder.horizon, usual)
 
     network = airspaces.Network([], [])
     for _ in description.all("thesis"):

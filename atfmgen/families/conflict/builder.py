@@ -34,6 +34,23 @@ KEYS = (*(field.replace("_", "-") for field in Aircraft._fields[1:]), "track")
 REQUIRED = ("x", "y", "speed")
 _WHOLE = ("level", "lowest", "highest", "planned-level", "speed-changes", "level-changes", "outside", "climbing")
 _SIGNED = ("x", "y", "heading", "track", "climbing")
+_SETTING_OF = {"highest": "levels", "min-speed": "min-speed", "max-speed": "max-speed", "radius": "radius"}
+
+
+def _fault(one: Aircraft) -> str | None:
+    """It reads after the aircraft's name."""
+    if not one.min_speed <= one.speed <= one.max_speed:
+        return f"flies at {one.speed:g} knots, outside {one.min_speed:g} to {one.max_speed:g}"
+    for level in (one.level, one.level + one.climbing, one.planned_level):
+        if not one.lowest <= level <= one.highest:
+            return f"has a level outside {one.lowest} to {one.highest}"
+    if not one.radius:
+        return "has a safety radius of 0"
+    if one.outside > 1:
+        return "has a value of outside that is neither 0 nor 1"
+    if one.exit_minutes and not one.exit_distance:
+        return "has an exit time and no distance to the exit"
+    return None
 
 
 class Builder:
@@ -43,10 +60,11 @@ class Builder:
         self.aircraft: list[Aircraft] = []
 
     def read(self, name: Word, values: Mapping[str, Word]) -> None:
-        numbers = {
-            key: (word.whole if key in _WHOLE else word.number)(f"{key} of {name.text}", None if key in _SIGNED else 0)
-            for key, word in values.items()
-        }
+        numbers: dict[str, float] = {}
+        for key, word in values.items():
+            read = word.whole if key in _WHOLE else word.number
+            minimum = None if key in _SIGNED else 0
+            numbers[key] = read(f"{key} of {name.text}", minimum)
         if ("heading" in numbers) == ("track" in numbers):
             remedy = "Give track, in degrees clockwise from north, or heading, in radians anticlockwise from east."
             raise name.error(f"{name.text} needs one direction.", remedy)
@@ -56,27 +74,14 @@ class Builder:
 
     def add(self, name: Word, numbers: Mapping[str, float]) -> None:
         own: dict[str, Any] = {"level": 1, "lowest": 1, **numbers}
-        for key, setting in {"highest": "levels", **{key: key for key in ("min-speed", "max-speed", "radius")}}.items():
+        for key, setting in _SETTING_OF.items():
             own[key] = self.settings.override(setting, own[key]) if key in own else self.settings[setting]
         usual: dict[str, Any] = {key: 1.0 if key.endswith("-cost") else 0 for key in KEYS[:-1]}
         usual |= {"planned-speed": own["speed"], "planned-level": own["level"]}
         one = Aircraft(self.names.add(name), *(usual | own).values())
         GENERATED_ITEMS.check(one.highest - one.lowest, f"{one.name} has a range of levels of", name.place)
-        faults = {
-            f"flies at {one.speed:g} knots, outside {one.min_speed:g} to {one.max_speed:g}": (
-                not one.min_speed <= one.speed <= one.max_speed
-            ),
-            f"has a level outside {one.lowest} to {one.highest}": any(
-                not one.lowest <= level <= one.highest
-                for level in (one.level, one.level + one.climbing, one.planned_level)
-            ),
-            "has a safety radius of 0": not one.radius,
-            "has a value of outside that is neither 0 nor 1": one.outside > 1,
-            "has an exit time and no distance to the exit": one.exit_minutes and not one.exit_distance,
-        }
-        for fault, found in faults.items():
-            if found:
-                raise name.error(f"aircraft {one.name} {fault}.", "Correct the value or its limits.")
+        if fault := _fault(one):
+            raise name.error(f"aircraft {one.name} {fault}.", "Correct the value or its limits.")
         self.aircraft.append(one)
 
     def finish(self, values: Mapping[str, Word]) -> ConflictInstance:

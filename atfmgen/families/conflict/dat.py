@@ -21,7 +21,8 @@ _SCALARS = {f"w{n}": f"w{n}" for n in range(1, 6)} | {
 
 
 def read_dat(path: Path, settings: Settings) -> ConflictInstance:
-    data, builder = read_data(render("conflict/_data.mod.j2"), path), Builder(settings)
+    data = read_data(render("conflict/_data.mod.j2"), path)
+    builder = Builder(settings)
     columns = {key.replace("_", "-"): (name, data.values(name)) for key, name in DATA_NAMES.items()}
     for f, word in zip(data.members("AIRCRAFT"), data_words(data, "AIRCRAFT"), strict=True):
         builder.read(word, {key: data_word(column[f], data, name, f) for key, (name, column) in columns.items()})

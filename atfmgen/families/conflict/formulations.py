@@ -36,14 +36,13 @@ def diagnose(job: Job[ConflictInstance]) -> Sequence[str]:
     needed = list(job.instance.aircraft)
     for one in job.instance.aircraft:
         others = replace(job.instance, aircraft=tuple(other for other in needed if other is not one))
-        status = (
-            replace(job, instance=others, files={}, deadline=deadline, measured={}).solve().status
-            if others.aircraft
-            else ""
-        )
+        if not others.aircraft:
+            continue
+        status = replace(job, instance=others, files={}, deadline=deadline, measured={}).solve().status
         if status == "limit":
             break
-        needed = list(others.aircraft) if status == "infeasible" else needed
+        if status == "infeasible":
+            needed = list(others.aircraft)
     core = replace(job.instance, aircraft=tuple(needed))
     findings = [
         f"{job.formulation.name} cannot separate these within their limits: {', '.join(one.name for one in needed)}."

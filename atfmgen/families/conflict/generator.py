@@ -18,9 +18,13 @@ def generate(builder: Builder, noun: Word) -> None:
     settings = builder.settings
     if noun.text != "aircraft":
         raise noun.error("only aircraft are generated.", "Write, say: generate 20 aircraft")
-    count, random, layout = settings["aircraft"], Random(settings["seed"]), settings["layout"]
+    count = settings["aircraft"]
+    random = Random(settings["seed"])
+    layout = settings["layout"]
     GENERATED_ITEMS.check(count * count / 200, "this would generate, in hundreds of pairs,", noun.place)
-    size, levels = settings["size"] or (14 * math.sqrt(count) if layout == "random" else 200), settings["levels"]
+    usual_size = 14 * math.sqrt(count) if layout == "random" else 200
+    size = settings["size"] or usual_size
+    levels = settings["levels"]
     slowest, fastest = settings["min-speed"], settings["max-speed"]
 
     def speed() -> float:
@@ -29,13 +33,15 @@ def generate(builder: Builder, noun: Word) -> None:
     for n in range(count):
         own: dict[str, float] = {"level": (levels + 1) // 2, "speed": (slowest + fastest) / 2}
         if layout == "circle":
-            position, heading = cmath.rect(size / 2, 2 * math.pi * n / count), 2 * math.pi * n / count - math.pi
+            position = cmath.rect(size / 2, 2 * math.pi * n / count)
+            heading = 2 * math.pi * n / count - math.pi
         elif layout == "flows":
             heading = n % 2 * math.pi / 2
             position = -cmath.rect(size / 2 + n // 2 * _IN_TRAIL, heading)
         else:
             position = complex(round(random.uniform(0, size), 2), round(random.uniform(0, size), 2))
-            heading, own = random.randint(-3, 4) * math.pi / 4, {"level": random.randint(1, levels), "speed": speed()}
+            heading = random.randint(-3, 4) * math.pi / 4
+            own = {"level": random.randint(1, levels), "speed": speed()}
             others = [
                 level
                 for level in range(max(1, int(own["level"]) - 9), min(levels, int(own["level"]) + 9) + 1)

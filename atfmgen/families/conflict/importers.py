@@ -16,7 +16,8 @@ from atfmgen.engine.datafile import read_data
 from atfmgen.errors import InputError, Place
 from atfmgen.settings import Setting, Word
 
-_EARTH, _WIDEST = 3440.065, 600  # NM: the radius, and how far from the centre a flat map is accepted
+_EARTH = 3440.065  # its radius, in NM
+_WIDEST = 600  # NM from the centre, up to which a flat map is accepted
 _OPTIONS = (
     Setting("slower", float, 6.0, "the percentage by which an aircraft may slow down"),
     Setting("faster", float, 3.0, "the percentage by which an aircraft may speed up"),
@@ -52,7 +53,8 @@ def _description(request: ImportRequest, aircraft: Mapping[str, Mapping[str, flo
 
 
 def _within(word: Word, what: str, low: float, high: float) -> float:
-    if not low <= (value := word.number(what, None)) <= high:
+    value = word.number(what, None)
+    if not low <= value <= high:
         raise word.error(
             f"{what} is {word.text}, which is not within {low:g} to {high:g}.", "Check the column and its unit."
         )
@@ -61,7 +63,8 @@ def _within(word: Word, what: str, low: float, high: float) -> float:
 
 def _states(request: ImportRequest) -> Imported:
     path = request.path
-    names, numeric = Names("aircraft"), list(_STATE_COLUMNS)[1:]
+    names = Names("aircraft")
+    numeric = list(_STATE_COLUMNS)[1:]
     rows = list(read_csv(path, _STATE_COLUMNS, numeric=numeric, aliases=_STATE_COLUMNS, other_columns=True))
     if not rows:
         raise InputError("the file has no aircraft.", Place(str(path)), "Add a row for each.")
@@ -76,15 +79,21 @@ def _states(request: ImportRequest) -> Imported:
     levels = np.floor(columns[2] / 10 + 0.5)
     reach = request.options["level-range"]
     aircraft = {
-        name: {"x": x[k], "y": y[k], "level": levels[k], "heading": headings[k], "speed": columns[4][k]}
-        | {"lowest": max(0, levels[k] - reach), "highest": levels[k] + reach}
+        name: {
+            "x": x[k],
+            "y": y[k],
+            "level": levels[k],
+            "heading": headings[k],
+            "speed": columns[4][k],
+            "lowest": max(0, levels[k] - reach),
+            "highest": levels[k] + reach,
+        }
         for k, name in enumerate(names)
     }
     stretch = (np.hypot(x, y).max() / _EARTH) ** 2
     notes = [f"Positions are in NM from {centre}; the map stretches distances by at most {stretch:.2%}."]
-    notes += [
-        f"Level 35 is FL350. {np.count_nonzero(columns[2] % 10)} aircraft between levels were put on the nearest."
-    ]
+    between = np.count_nonzero(columns[2] % 10)
+    notes.append(f"Level 35 is FL350. {between} aircraft between levels were put on the nearest.")
     return _description(request, aircraft, notes)
 
 
@@ -117,8 +126,15 @@ def _acrp(request: ImportRequest) -> Imported:
         raise InputError("some positions are missing.", data.place("x0"), "Give x0 and y0 for all, or only a radius.")
     levels = request.options["levels"] or data.scalar("nf")
     aircraft = {
-        f"{i:g}": {"x": 100 * x[i], "y": 100 * y[i], "level": level[i], "heading": heading[i], "speed": 100 * speed[i]}
-        | {"radius": 50 * data.scalar("d"), "highest": max(levels, data.scalar("nf"))}
+        f"{i:g}": {
+            "x": 100 * x[i],
+            "y": 100 * y[i],
+            "level": level[i],
+            "heading": heading[i],
+            "speed": 100 * speed[i],
+            "radius": 50 * data.scalar("d"),
+            "highest": max(levels, data.scalar("nf")),
+        }
         for i in x
     }
     notes = ["Headings stay fixed, unlike in acrp-lib's own model, so more levels may be needed: --set levels=N."]

@@ -42,29 +42,34 @@ class Aircraft(NamedTuple):
     planned_level_cost: float
 
 
-# The names in a .dat file, in the same order.
-DATA_NAMES = dict(
-    zip(
-        Aircraft._fields[1:],
-        [
-            *("x", "y", "z", "heading", "v", "vmin", "vmax", "radius", "zmin", "zmax", "v_star", "z_star", "nv", "na"),
-            *(
-                "exit_distance",
-                "exit_minutes",
-                "os",
-                "climb",
-                "cq_plus",
-                "cq_minus",
-                "cj",
-                "cv",
-                "ca",
-                "cv_star",
-                "cz_star",
-            ),
-        ],
-        strict=True,
-    )
-)
+# Each field's name in a .dat file.
+DATA_NAMES = {
+    "x": "x",
+    "y": "y",
+    "level": "z",
+    "heading": "heading",
+    "speed": "v",
+    "min_speed": "vmin",
+    "max_speed": "vmax",
+    "radius": "radius",
+    "lowest": "zmin",
+    "highest": "zmax",
+    "planned_speed": "v_star",
+    "planned_level": "z_star",
+    "speed_changes": "nv",
+    "level_changes": "na",
+    "exit_distance": "exit_distance",
+    "exit_minutes": "exit_minutes",
+    "outside": "os",
+    "climbing": "climb",
+    "faster_cost": "cq_plus",
+    "slower_cost": "cq_minus",
+    "level_cost": "cj",
+    "speed_change_cost": "cv",
+    "level_change_cost": "ca",
+    "planned_speed_cost": "cv_star",
+    "planned_level_cost": "cz_star",
+}
 
 
 class Clearance(NamedTuple):
@@ -114,8 +119,8 @@ class ConflictInstance(Instance):
                     speed=min(max(speed, one.min_speed), one.max_speed),
                     level=level + one.climbing,
                     climbing=0,
-                    speed_changes=one.speed_changes + (abs(speed - one.speed) > STEADY),
-                    level_changes=one.level_changes + (level != one.level),
+                    speed_changes=one.speed_changes + int(abs(speed - one.speed) > STEADY),
+                    level_changes=one.level_changes + int(level != one.level),
                     exit_distance=max(0.0, one.exit_distance - flown),
                     exit_minutes=max(0.0, one.exit_minutes - minutes),
                 )

@@ -20,12 +20,17 @@ _ROLLING_OPTIONS = (
 def _rolling(job: Job[ConflictInstance]) -> Answer[Stages]:
     """Each stage is optimal given the earlier ones, which does not make their sum optimal."""
     stages: list[Stage] = []
-    cost, step, minutes = 0.0, job, job.options["minutes"]
+    cost = 0.0
+    step = job
+    minutes = job.options["minutes"]
     while step.instance.aircraft and len(stages) < job.options["stages"]:
-        found, minute = answer(step, step.solve()), len(stages) * minutes
+        found = answer(step, step.solve())
+        minute = len(stages) * minutes
         if found.plan is None or found.objective is None:
+            if not stages:
+                return found
             cause = "has no resolution" if found.status == "infeasible" else "ran out of time"
-            return Answer("limit", findings=[f"The stage at minute {minute:g} {cause}."]) if stages else found
+            return Answer("limit", findings=[f"The stage at minute {minute:g} {cause}."])
         stages.append(found.plan[0]._replace(minute=minute))
         cost += found.objective
         step = replace(job, instance=step.instance.after(stages[-1], minutes), files={})

@@ -46,7 +46,8 @@ def _draw(
         )
 
     for one in instance.aircraft:
-        (speed, level), end = clearances[one.name], position(one.name, minutes)
+        (speed, level) = clearances[one.name]
+        end = position(one.name, minutes)
         axes.plot(
             [one.x, end.real],
             [one.y, end.imag],
@@ -55,10 +56,14 @@ def _draw(
             linestyle=":" if one.outside else "-",
         )
         axes.add_patch(Circle((one.x, one.y), one.radius, color=f"C{level}", alpha=0.45))
-        changes = [f"{speed - one.speed:+.1f} kt"] * (abs(speed - one.speed) > STEADY)
-        changes += [f"level {level - one.level:+d}"] * (level != one.level)
+        changes = []
+        if abs(speed - one.speed) > STEADY:
+            changes.append(f"{speed - one.speed:+.1f} kt")
+        if level != one.level:
+            changes.append(f"level {level - one.level:+d}")
         if changes or len(named) <= _NAMED:
-            label, weight = "\n".join([one.name, *changes]), "bold" if changes else "normal"
+            label = "\n".join([one.name, *changes])
+            weight = "bold" if changes else "normal"
             axes.annotate(label, (one.x, one.y), (4, 4), textcoords="offset points", fontsize=7, weight=weight)
     found = list(losses(instance, clearances))
     points = [loss.place for loss in found if loss.minute <= 2 * minutes]

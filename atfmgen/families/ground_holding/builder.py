@@ -33,7 +33,9 @@ class Builder:
         GENERATED_ITEMS.check(horizon, "the horizon has", settings.place("horizon"))
         self.horizon = horizon
         self.settings = settings
-        self.airport_names, self.sector_names, self.flight_names = Names("airport"), Names("sector"), Names("flight")
+        self.airport_names = Names("airport")
+        self.sector_names = Names("sector")
+        self.flight_names = Names("flight")
         self.limits: dict[str, dict[str, tuple[int, ...]]] = {"arrivals": {}, "departures": {}, "entries": {}}
         self.flights: list[Flight] = []
         self.connections: dict[tuple[str, str], Connection] = {}
@@ -62,11 +64,14 @@ class Builder:
             limits[airport] = tuple(k if k == UNLIMITED else min(k * kept // 100, UNLIMITED) for k, kept in pairs)
 
     def costs(self, values: Mapping[str, Word], owner: Word) -> tuple[float, float]:
-        ground, air = self.settings.of("cost", values), self.settings.of("air-cost", values)
+        ground = self.settings.of("cost", values)
+        air = self.settings.of("air-cost", values)
         if air is not None and air < ground:
             message = f"air holding costs {air:g} for {owner.text}, which is less than ground holding at {ground:g}."
             raise owner.error(message, "Raise air-cost: the models assume that waiting on the ground is no dearer.")
-        return ground, 2 * ground if air is None else air
+        if air is None:
+            air = 2 * ground
+        return ground, air
 
     def flight(
         self, name: Word, ends: Sequence[Word], entries: Sequence[tuple[Word, int]], values: Mapping[str, Word]
@@ -118,5 +123,6 @@ class Builder:
         GENERATED_ITEMS.check(max_delay, "the range of delays has", self.settings.place("max-delay"))
         for airport in self.airport_names:
             self.cut(airport, [self.settings["capacity-percent"]] * self.horizon)
-        flights, connections = tuple(self.flights), tuple(self.connections.values())
+        flights = tuple(self.flights)
+        connections = tuple(self.connections.values())
         return HoldingInstance(self.horizon, max_delay, flights=flights, connections=connections, **self.limits)

@@ -16,7 +16,8 @@ def least_capacities(instance: HoldingInstance, airports: Collection[str]) -> tu
     peaks = {name: max(demand[name, t] for t in range(1, instance.horizon + 1)) for name in airports}
     found = {}
     for name, peak in peaks.items():
-        part, found[name] = _affected_by(instance, name), max(peak, 1)
+        part = _affected_by(instance, name)
+        found[name] = max(peak, 1)
         while found[name] > 1 and not _overrun(part, {name: found[name] - 1}):
             found[name] -= 1
     alone = dict(found)

@@ -23,7 +23,9 @@ def movements(instance: HoldingInstance, plan: Delays) -> Counter[tuple[str, str
 
 
 def check(instance: HoldingInstance, plan: Delays) -> Verdict:
-    violations, by_airport, by_airline = [], Counter[str](), Counter[str]()
+    violations = []
+    by_airport = Counter[str]()
+    by_airline = Counter[str]()
     for flight in instance.flights:
         delays = plan.get(flight.name, ())
         if len(delays) != len(flight.entries) + 2:
@@ -38,7 +40,8 @@ def check(instance: HoldingInstance, plan: Delays) -> Verdict:
         if plan[second][0] < plan[first][-1] - slack:
             violations.append(f"flight {second} leaves before the aircraft of flight {first} is ready.")
     for (kind, place, period), count in sorted(movements(instance, plan).items()):
-        if count > (limit := instance.limit(kind, place, period)):
+        limit = instance.limit(kind, place, period)
+        if count > limit:
             violations.append(f"{place} has {count} {kind} in period {period}, over its capacity of {limit}.")
     details = {
         "delayed_flights": sum(delays[-1] > 0 for delays in plan.values()),

@@ -35,7 +35,8 @@ def read_dat(path: Path, settings: Settings) -> HoldingInstance:
         )
     names = {"arrives": "r", "cost": "cost", "departs": "d", "airline": "airline", "to": "dest", "from": "origin"}
     columns = {key: data.values(name) for key, name in names.items()}
-    names["air-cost"], columns["air-cost"] = "air_cost", data.values("air_cost") if data.given("air_cost") else {}
+    names["air-cost"] = "air_cost"
+    columns["air-cost"] = data.values("air_cost") if data.given("air_cost") else {}
     for f, word in zip(data.members("FLIGHTS"), data_words(data, "FLIGHTS"), strict=True):
         values = {
             k: data_word(column[f], data, names[k], f) for k, column in columns.items() if column.get(f, "") != ""

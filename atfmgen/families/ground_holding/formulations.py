@@ -11,9 +11,9 @@ from atfmgen.runner.job import Job
 
 
 def beyond_arrivals(instance: HoldingInstance) -> str | None:
-    return (
-        None if instance.limits_only_arrivals else "knows no departure or sector capacities, and this instance has some"
-    )
+    if instance.limits_only_arrivals:
+        return None
+    return "knows no departure or sector capacities, and this instance has some"
 
 
 def _arrivals_only(name: str, summary: str, indexing: str, variable: str) -> Formulation:
@@ -48,16 +48,20 @@ def read_plan(job: Job[HoldingInstance]) -> Delays:
 
 def diagnose(job: Job[HoldingInstance]) -> Sequence[str]:
     """For each place, the run of periods whose demand most exceeds the slots that it can reach."""
-    instance, findings = job.instance, []
+    instance = job.instance
+    findings = []
     demand = Counter(stage for flight in instance.flights for stage in flight.stages() if stage[1])
     for kind, place in sorted({stage[:2] for stage in demand}):
         slots = [instance.limit(kind, place, t) for t in range(instance.horizon + instance.max_delay + 1)]
-        worst, start, queue = (0, 0, 0), 1, 0
+        worst = (0, 0, 0)
+        start = 1
+        queue = 0
         for t in range(1, instance.horizon + 1):
             queue += demand[kind, place, t] - slots[t]
             worst = max(worst, (queue - sum(slots[t + 1 : t + 1 + instance.max_delay]), start, t))
             if queue <= 0:
-                start, queue = t + 1, 0
+                start = t + 1
+                queue = 0
         if worst[0] > 0:
             excess, first, last = worst
             findings.append(f"{place} lacks {excess} slots for the {kind} due in periods {first}..{last}.")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from itertools import accumulate, count
+from itertools import accumulate
 from random import Random
 
 from atfmgen.families.ground_holding.builder import Builder
@@ -18,10 +18,13 @@ _LONGEST_WAIT = 3  # at an airport taken alone; the thesis's limit is 4, and con
 
 
 def generate(builder: Builder, noun: Word) -> None:
-    settings, horizon = builder.settings, builder.horizon
+    settings = builder.settings
+    horizon = builder.horizon
     if noun.text != "flights" or builder.airport_names:
         raise noun.error("only flights are generated, with airports of their own.", "Leave out the airport lines.")
-    total, random, even = settings["flights"], Random(settings["seed"]), settings["shape"] == "v"
+    total = settings["flights"]
+    random = Random(settings["seed"])
+    even = settings["shape"] == "v"
     airport_count = settings["airports"] or max(2, min(23, round(total / 500)))
     GENERATED_ITEMS.check(max(total, airport_count * horizon), "this would generate", noun.place)
     if settings["connected"] > 85:
@@ -35,19 +38,24 @@ def generate(builder: Builder, noun: Word) -> None:
         # Each itinerary has one flight with no successor, so this keeps the connected share on target.
         mean_legs = 100 / (100 - settings["connected"])
         owed = settings["connected"] / 100 * len(builder.flights) - len(builder.connections)
-        legs = mean_legs + owed + (0 if even else random.expovariate(1) - 1) * (mean_legs - 1)
-        slacks = [
-            1 if even else random.choice((0, 0, 1, 1, 2, 3)) for _ in range(min(round(legs), _MOST_LEGS, left) - 1)
-        ]
+        legs = mean_legs + owed
+        if not even:
+            legs += (random.expovariate(1) - 1) * (mean_legs - 1)
+        links = min(round(legs), _MOST_LEGS, left) - 1
+        slacks = [1 if even else random.choice((0, 0, 1, 1, 2, 3)) for _ in range(links)]
         offsets = list(accumulate((slack + 1 + random.randint(2, 8) for slack in slacks), initial=0))
         offsets = [offset for offset in offsets if offset < horizon]
         latest = horizon - offsets[-1]
         first = random.randint(1, latest) if even else round(random.triangular(1, latest, 0.6 * latest + 0.4))
-        airline, before = random.choice(_AIRLINES), None
+        airline = random.choice(_AIRLINES)
+        before = None
         for leg, offset in enumerate(offsets):
-            name, period = f"f{len(builder.flights) + 1:0{len(str(total))}}", first + offset
+            name = f"f{len(builder.flights) + 1:0{len(str(total))}}"
+            period = first + offset
             tries = random.choices(airports, cum_weights=sizes, k=1 if even else 2)
-            airport = tries[0] if random.random() < 0.5 else max(tries, key=lambda a: math.sin(period / 2 + phases[a]))
+            airport = tries[0]
+            if random.random() >= 0.5:
+                airport = max(tries, key=lambda a: math.sin(period / 2 + phases[a]))
             builder.flights.append(Flight(builder.flight_names.add(Word(name)), airport, period, *costs, airline))
             if before:
                 builder.connections[before, name] = Connection(before, name, slacks[leg - 1])
@@ -64,4 +72,7 @@ def _least_capacity(demand: list[int]) -> int:
     def longest_queue(capacity: int) -> int:
         return max(accumulate(demand, lambda queue, due: max(0, queue + due - capacity), initial=0))
 
-    return next(k for k in count(max(1, sum(demand) // len(demand))) if longest_queue(k) <= _LONGEST_WAIT * k)
+    capacity = max(1, sum(demand) // len(demand))
+    while longest_queue(capacity) > _LONGEST_WAIT * capacity:
+        capacity += 1
+    return capacity

@@ -9,14 +9,28 @@ from functools import cache
 
 from atfmgen.families.ground_holding.instance import HoldingInstance
 
+
+def _rule_h(delay: int, linked: int, passed: int, most: int) -> int:
+    if 2 * delay > most:
+        return 2 * delay + linked
+    if linked:
+        return delay + most // 2 + 1
+    return delay
+
+
+def _rule_i(delay: int, linked: int, passed: int, most: int) -> int:
+    priority = 2 * most * min(most, delay)
+    if linked:
+        priority += 1 + 2 * min(most, passed)
+    return priority
+
+
 # From a flight's delay, 1 if it has a successor, the delay that it would pass on, and the largest delay allowed.
 PRIORITIES: dict[str, Callable[[int, int, int, int], int]] = {
-    "H": lambda delay, linked, passed, most: (
-        delay + linked * (most // 2 + 1) if 2 * delay <= most else 2 * delay + linked
-    ),
+    "H": _rule_h,
     "D": lambda delay, linked, passed, most: 2 * delay + linked,
     "N": lambda delay, linked, passed, most: delay + linked,
-    "I": lambda delay, linked, passed, most: linked + 2 * min(most, linked * passed) + 2 * most * min(most, delay),
+    "I": _rule_i,
 }
 
 
@@ -24,7 +38,8 @@ class _Network:
     """Flights by number, with their connections both ways as (flight, slack)."""
 
     def __init__(self, instance: HoldingInstance) -> None:
-        self.instance, self.flights = instance, instance.flights
+        self.instance = instance
+        self.flights = instance.flights
         number = {flight.name: n for n, flight in enumerate(self.flights)}
         self.before: list[list[tuple[int, int]]] = [[] for _ in number]
         self.after: list[list[tuple[int, int]]] = [[] for _ in number]
@@ -65,17 +80,22 @@ class _Queues(_Network):
         self.queues[slot].append(n)
 
     def run(self, rule: str, swaps: bool) -> None:
-        most, delay = self.instance.max_delay, self.delay
+        most = self.instance.max_delay
+        delay = self.delay
         priority = cache(lambda late, slack: PRIORITIES[rule](late, int(slack < most), max(0, late - slack), most))
         for n, count in enumerate(self.waiting_for):
             if not count:
                 self.enqueue(n, 0)
         while self.slots:
-            period, airport = slot = heapq.heappop(self.slots)
+            slot = heapq.heappop(self.slots)
+            period, airport = slot
             queue = sorted(self.queues.pop(slot), key=lambda n: -priority(delay[n], self.slack[n]))
             room = max(0, self.instance.limit("arrivals", airport, period) - len(self.landed[slot]))
             for n in queue[:room]:
-                self.landed[slot].append(self.swapped(n, period) if swaps and delay[n] > self.slack[n] else n)
+                landing = n
+                if swaps and delay[n] > self.slack[n]:
+                    landing = self.swapped(n, period)
+                self.landed[slot].append(landing)
                 for m in self.released_by(n):
                     self.enqueue(m, self.inherited(m))
             for n in queue[room:]:
@@ -83,13 +103,17 @@ class _Queues(_Network):
 
     def swapped(self, n: int, period: int) -> int:
         """Give a flight the earliest slot whose holder can move to this period harmlessly. Returns who lands now."""
-        flight, most, delay = self.flights[n], self.instance.max_delay, self.delay
+        flight = self.flights[n]
+        most = self.instance.max_delay
+        delay = self.delay
         for earlier in range(flight.arrives + self.inherited(n), min(period, flight.arrives + most + 1)):
             holders = self.landed[earlier, flight.destination]
             for k, other in enumerate(holders):
                 late = period - self.flights[other].arrives
                 if late <= most and all(m != n and late <= slack + delay[m] for m, slack in self.after[other]):
-                    holders[k], delay[n], delay[other] = n, earlier - flight.arrives, late
+                    holders[k] = n
+                    delay[n] = earlier - flight.arrives
+                    delay[other] = late
                     return other
         return n
 
@@ -103,12 +127,14 @@ def by_priority(instance: HoldingInstance, rule: str, swaps: bool) -> dict[str, 
 
 def first_scheduled_first_served(instance: HoldingInstance) -> dict[str, int]:
     """In order of scheduled arrival, each flight takes the least ground delay that fits every capacity."""
-    network, used = _Network(instance), Counter[tuple[str, str, int]]()
+    network = _Network(instance)
+    used = Counter[tuple[str, str, int]]()
     ready = [(flight.arrives, n) for n, flight in enumerate(instance.flights) if not network.before[n]]
     heapq.heapify(ready)
     while ready:
         _, n = heapq.heappop(ready)
-        delay, stages = network.inherited(n), [stage for stage in instance.flights[n].stages() if stage[1]]
+        delay = network.inherited(n)
+        stages = [stage for stage in instance.flights[n].stages() if stage[1]]
         while any(used[kind, at, t + delay] >= instance.limit(kind, at, t + delay) for kind, at, t in stages):
             delay += 1
         for kind, at, t in stages:

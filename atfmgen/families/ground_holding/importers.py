@@ -15,7 +15,7 @@ from atfmgen.errors import InputError
 from atfmgen.families.ground_holding.capacities import least_capacities
 from atfmgen.families.ground_holding.instance import UNLIMITED, Connection, Flight, HoldingInstance
 from atfmgen.families.ground_holding.linking import LINKING_OPTIONS, linked
-from atfmgen.families.ground_holding.schedule import READING_OPTIONS, Schedule, moment, read_schedule, zone_of
+from atfmgen.families.ground_holding.schedule import READING_OPTIONS, Leg, Schedule, moment, read_schedule, zone_of
 from atfmgen.settings import Setting, Settings, Word
 from atfmgen.text.limits import GENERATED_ITEMS
 
@@ -48,7 +48,8 @@ def _convert(request: ImportRequest) -> Imported:
     if options["period"] > 24 * 60:
         raise InputError("a period is longer than a day.", remedy="Give its length in minutes, such as period=15.")
     schedule = read_schedule(path, options)
-    clock, (pairs, linking_notes) = _Clock(schedule, options["period"]), linked(schedule.legs, options)
+    clock = _Clock(schedule, options["period"])
+    (pairs, linking_notes) = linked(schedule.legs, options)
     codes = sorted({code for leg in schedule.legs for code in (leg.origin, leg.destination)})
     GENERATED_ITEMS.check(clock.horizon * len(codes), "the airports' periods come to")
     airports = Names("airport", map(Word, codes))
@@ -65,10 +66,7 @@ def _convert(request: ImportRequest) -> Imported:
         )
         for leg in schedule.legs
     )
-    spare = (
-        ((then.departs - one.arrives).total_seconds() / 60 - options["turnaround"], one, then) for one, then in pairs
-    )
-    links = tuple(Connection(one.name, then.name, max(0, int(left // options["period"]))) for left, one, then in spare)
+    links = tuple(_connection(one, then, options) for one, then in pairs)
     free = dict.fromkeys(codes, (UNLIMITED,) * clock.horizon)
     instance = HoldingInstance(clock.horizon, options["max-delay"], free, free, {}, flights, links)
     limits, capacity_notes = _limits(instance, airports, options)
@@ -79,11 +77,18 @@ def _convert(request: ImportRequest) -> Imported:
     lines += [f"airport {written(code)}{limits.get(code, '')}" for code in codes]
     lines += [*_weather(schedule, clock, airports, options), ""]
     for f in flights:
-        times = f"departs {f.departs}  arrives {f.arrives}" + (f"  airline {written(f.airline)}" if f.airline else "")
+        times = f"departs {f.departs}  arrives {f.arrives}"
+        if f.airline:
+            times += f"  airline {written(f.airline)}"
         lines.append(f"flight {written(f.name)}  {written(f.origin)} -> {written(f.destination)}  {times}")
     lines += ["", *(f"connect {written(first)} {written(second)}  slack {slack}" for first, second, slack in links)]
     options.refuse_unused()
     return Imported({request.out.name: "\n".join(lines) + "\n"}, notes)
+
+
+def _connection(one: Leg, then: Leg, options: Settings) -> Connection:
+    spare = (then.departs - one.arrives).total_seconds() / 60 - options["turnaround"]
+    return Connection(one.name, then.name, max(0, int(spare // options["period"])))
 
 
 def _listed(option: str, airports: Names, options: Settings) -> list[str]:
@@ -93,36 +98,41 @@ def _listed(option: str, airports: Names, options: Settings) -> list[str]:
 def _limits(instance: HoldingInstance, airports: Names, options: Settings) -> tuple[dict[str, str], list[str]]:
     """What follows each airport's name."""
     if options["capacities"]:
-        kinds, named = ("arrivals", "departures"), Names("airport")
-        rows = read_csv(Path(options["capacities"]), ("airport", "arrivals"), ["departures"], numeric=kinds)
-        given = {
-            named.add(row["airport"]): "".join(f"  {k} {row[k].whole(k)}" for k in kinds if k in row and row[k].text)
-            for row in rows
-        }
-        unused = [f"The schedule does not use: {', '.join(sorted(given.keys() - airports))}."] * bool(
-            given.keys() - airports
-        )
-        return given, [
-            f"{len(airports.keys() - given)} airports are not in the capacities, and have no limit.",
-            *unused,
-        ]
+        return _limits_from(Path(options["capacities"]), airports)
     chosen = _listed("airports", airports, options) if options["airports"] else list(airports)
     if options["arrivals"] is not None:
         return dict.fromkeys(chosen, f"  arrivals {options['arrivals']}"), []
     found, raised = least_capacities(instance, chosen)
     notes = ["Each arrival capacity is the least with which the heuristic meets max-delay, not the airport's real one."]
-    notes += [f"Raised so that all hold together: {', '.join(raised)}."] * bool(raised)
+    if raised:
+        notes.append(f"Raised so that all hold together: {', '.join(raised)}.")
     return {name: f"  arrivals {limit}" for name, limit in found.items()}, notes
 
 
+def _limits_from(path: Path, airports: Names) -> tuple[dict[str, str], list[str]]:
+    kinds = ("arrivals", "departures")
+    named = Names("airport")
+    given = {}
+    for row in read_csv(path, ("airport", "arrivals"), ["departures"], numeric=kinds):
+        name = named.add(row["airport"])
+        given[name] = "".join(f"  {kind} {row[kind].whole(kind)}" for kind in kinds if kind in row and row[kind].text)
+    notes = [f"{len(airports.keys() - given)} airports are not in the capacities, and have no limit."]
+    if unused := sorted(given.keys() - airports):
+        notes.append(f"The schedule does not use: {', '.join(unused)}.")
+    return given, notes
+
+
 def _weather(schedule: Schedule, clock: _Clock, airports: Names, options: Settings) -> Iterator[str]:
-    for code in _listed("weather", airports, options) if options["weather"] else ():
+    if not options["weather"]:
+        return
+    for code in _listed("weather", airports, options):
         zone = zone_of(code, options)
         assert zone is not None  # or its flights were dropped
         start, end = (
             moment(schedule.day, minutes_of_day(Word(options[k])), zone) for k in ("weather-from", "weather-to")
         )
-        first, last = max(1, clock.period(start)), min(clock.horizon, clock.period(end - timedelta(minutes=1)))
+        first = max(1, clock.period(start))
+        last = min(clock.horizon, clock.period(end - timedelta(minutes=1)))
         if first > last or start >= end:
             raise InputError(f"the weather at {code} covers no period.", remedy="Check weather-from and weather-to.")
         yield f"weather {written(code)}  percent {options['weather-percent']} during {first}..{last}"

@@ -26,12 +26,15 @@ def linked(legs: Sequence[Leg], options: Settings) -> tuple[list[tuple[Leg, Leg]
         return [], ["No flights were linked."]
     aircraft: defaultdict[str, list[Leg]] = defaultdict(list)
     for leg in sorted(legs, key=lambda leg: leg.departs):
-        aircraft[leg.tail if options["link"] == "tail" else ""].append(leg)
+        tail = leg.tail if options["link"] == "tail" else ""
+        aircraft[tail].append(leg)
     others = aircraft.pop("", [])
     turns = [pair for flown in aircraft.values() for pair in pairwise(flown)]
     by_tail = [(one, then) for one, then in turns if one.destination == then.origin and one.arrives <= then.departs]
     by_rule = _by_rule(others, options)
-    notes = [f"Linked {len(by_tail)} pairs by tail number."] * bool(aircraft)
+    notes = []
+    if aircraft:
+        notes.append(f"Linked {len(by_tail)} pairs by tail number.")
     if len(by_tail) < len(turns):
         notes.append(f"Left {len(turns) - len(by_tail)} pairs of one tail unlinked: they overlap, or skip an airport.")
     if others:
@@ -41,16 +44,25 @@ def linked(legs: Sequence[Leg], options: Settings) -> tuple[list[tuple[Leg, Leg]
     return by_tail + by_rule, notes
 
 
+def _fleet(leg: Leg, same: str) -> tuple[str, ...]:
+    """What two flights must have in common to be linked by rule."""
+    if same == "equipment":
+        return leg.airline, leg.equipment
+    if same == "airline":
+        return (leg.airline,)
+    return ()
+
+
 def _by_rule(legs: Sequence[Leg], options: Settings) -> list[tuple[Leg, Leg]]:
     """The rule of 4.3: each departure takes the earliest free arrival within the connection times."""
-    shared = {"equipment": 2, "airline": 1, "nothing": 0}[options["same"]]
+    same = options["same"]
     least, most = (timedelta(minutes=min(options[name], 10**6)) for name in ("turnaround", "max-connection"))
     arrivals: defaultdict[tuple[str, ...], deque[Leg]] = defaultdict(deque)
     for leg in sorted(legs, key=lambda leg: leg.arrives):
-        arrivals[leg.destination, *(leg.airline, leg.equipment)[:shared]].append(leg)
+        arrivals[leg.destination, *_fleet(leg, same)].append(leg)
     pairs = []
     for leg in legs:
-        waiting = arrivals[leg.origin, *(leg.airline, leg.equipment)[:shared]]
+        waiting = arrivals[leg.origin, *_fleet(leg, same)]
         while waiting and leg.departs - waiting[0].arrives > most:
             waiting.popleft()
         if waiting and leg.departs - waiting[0].arrives >= least:

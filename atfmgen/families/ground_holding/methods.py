@@ -23,7 +23,8 @@ _HEURISTIC_OPTIONS = (
 
 
 def _answer(instance: HoldingInstance, delays: Mapping[str, int], details: Mapping[str, Any]) -> Answer[Delays]:
-    plan, late = held_on_ground(instance, delays), [delay for delay in delays.values() if delay > instance.max_delay]
+    plan = held_on_ground(instance, delays)
+    late = [delay for delay in delays.values() if delay > instance.max_delay]
     if late:
         finding = f"The plan exceeds max-delay for {len(late)} flights, with delays up to {max(late)}. It is not legal."
         return Answer("limit", None, None, plan, {**details, "flights_over_max_delay": len(late)}, [finding])
@@ -35,7 +36,8 @@ def _cost(instance: HoldingInstance, delays: Mapping[str, int]) -> float:
 
 
 def _heuristic(job: Job[HoldingInstance]) -> Answer[Delays]:
-    instance, asked = job.instance, job.options["priority"]
+    instance = job.instance
+    asked = job.options["priority"]
     if reason := beyond_arrivals(instance):
         raise InputError(f"the priority heuristic {reason}.", remedy="Use --method fcfs or exact.")
     rules = list(PRIORITIES) if asked == "best" else [asked]

@@ -14,11 +14,13 @@ from atfmgen.families.ground_holding.tables import tables
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_AIRPORTS, _BARS = 4, 15
+_AIRPORTS = 4
+_BARS = 15
 
 
 def plot(instance: HoldingInstance, plan: Delays, figure: Figure) -> None:
-    totals, counts = tables(instance, plan), movements(instance, plan)
+    totals = tables(instance, plan)
+    counts = movements(instance, plan)
     demand = Counter((flight.destination, flight.arrives) for flight in instance.flights)
     shown = [row["airport"] for row in totals["airports"][:_AIRPORTS]]
     periods = range(1, max([instance.horizon, *(period for _, _, period in counts)]) + 1)

@@ -20,13 +20,15 @@ def relaxation_first(job: Job[HoldingInstance]) -> Answer[Delays]:
     if not job.measured["fractional_share"]:
         return answer(job, relaxed)
     ((indexing, x),) = job.formulation.integers
-    each, at = indexing[:-1], x[1:]
+    each = indexing[:-1]
+    at = x[1:]
     job.run(
         f"param relaxed {indexing}; let {indexing} relaxed{at} := {x};"
         f"param reduced {indexing}; let {indexing} reduced{at} := {x}.rc;"
         f"fix {each}: abs({x} - round({x})) <= {TOLERANCE}}} {x} := round({x});"
     )
-    bound, nearby = _rounded_up(relaxed.objective, job.instance), job.solve(seconds=job.time_left / 2)
+    bound = _rounded_up(relaxed.objective, job.instance)
+    nearby = job.solve(seconds=job.time_left / 2)
     job.run("unfix x;")
     if nearby.objective is None:
         return answer(job, job.solve())
@@ -38,7 +40,9 @@ def relaxation_first(job: Job[HoldingInstance]) -> Answer[Delays]:
         f"fix {each}: abs(reduced{at}) > {nearby.objective - relaxed.objective + _SAFETY}}} {x} := round(relaxed{at});"
     )
     found = answer(job, job.solve())
-    return found if found.objective is not None and found.objective <= nearby.objective + TOLERANCE else known
+    if found.objective is not None and found.objective <= nearby.objective + TOLERANCE:
+        return found
+    return known
 
 
 def _rounded_up(bound: float, instance: HoldingInstance) -> float:

@@ -107,10 +107,14 @@ def read_schedule(path: Path, options: Settings) -> Schedule:
             dropped[leg].append((row["origin"].place or Place("")).line)
         else:
             taken[leg.name] += 1
-            legs.append(leg._replace(name=leg.name + (f"/{taken[leg.name]}" if taken[leg.name] > 1 else "")))
+            if taken[leg.name] > 1:
+                leg = leg._replace(name=f"{leg.name}/{taken[leg.name]}")
+            legs.append(leg)
     notes = [f"Read {len(rows)} rows and kept {len(legs)} flights."]
     for reason, lines in dropped.items():
-        listed = ", ".join([*map(str, lines[:12]), *["..."] * (len(lines) > 12)])
+        listed = ", ".join(map(str, lines[:12]))
+        if len(lines) > 12:
+            listed += ", ..."
         notes.append(f"Dropped {len(lines)} that {reason}: line {listed}.")
     if not legs:
         raise InputError("no flight is left to import.", Place(str(path)), " ".join(notes))
@@ -138,10 +142,13 @@ def _leg(row: dict[str, Word], day: date, options: Settings) -> Leg | str:
         return "were cancelled"
     if any(text[key] in _MISSING for key in _REQUIRED):
         return "lack an airport or a scheduled time"
-    start, end = zone_of(text["origin"], options), zone_of(text["destination"], options)
+    start = zone_of(text["origin"], options)
+    end = zone_of(text["destination"], options)
     if start is None or end is None:
-        return f"use {text['destination' if start else 'origin']!r}, whose time zone is unknown (see --option zone)"
-    departs, lands = moment(day, minutes_of_day(row["departure"]), start), minutes_of_day(row["arrival"])
+        unknown = text["origin"] if start is None else text["destination"]
+        return f"use {unknown!r}, whose time zone is unknown (see --option zone)"
+    departs = moment(day, minutes_of_day(row["departure"]), start)
+    lands = minutes_of_day(row["arrival"])
     arrivals = (moment(day + timedelta(days=later), lands, end) for later in range(-2, 4))
     arrives = min(arrival for arrival in arrivals if arrival > departs)
     if arrives - departs > _LONGEST_FLIGHT:

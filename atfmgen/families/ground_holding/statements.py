@@ -34,7 +34,10 @@ def read_description(description: Description) -> HoldingInstance:
     for name, route, listed in description.all("flight"):
         values = {key: single(one) for key, one in attributes(listed, name, _VALUES, required=["arrives"]).items()}
         _add_flight(builder, routed(name, [stop.parts for stop in route.parts], values))
-    for connection in [one for (file,) in description.all("flights_from") for one in _read(description, file, builder)]:
+    connections = []
+    for (file,) in description.all("flights_from"):
+        connections += _read(description, file, builder)
+    for connection in connections:
         builder.connect(*connection)
     for first, second, listed in description.all("connect"):
         builder.connect(first, second, single(attributes(listed, second, ["slack"], required=["slack"])["slack"]))
@@ -59,7 +62,8 @@ def _add_flight(builder: Builder, flight: RoutedFlight) -> None:
 def _read(description: Description, file: Word, builder: Builder) -> list[tuple[Word, Word, Word]]:
     """Add a CSV file's flights, and return its connections, which may name flights that come later."""
     connections = []
-    required, optional = ("flight", "route", "arrives"), (*_VALUES[1:], "follows", "slack")
+    required = ("flight", "route", "arrives")
+    optional = (*_VALUES[1:], "follows", "slack")
     for row in read_csv(description.file(file), required, optional, numeric=(*_NUMBERS, "slack"), asked_at=file.place):
         values = {key: word for key, word in row.items() if word.text or key in required}
         _add_flight(builder, routed(row["flight"], stops_in(row["route"]), values))

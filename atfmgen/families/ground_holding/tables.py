@@ -10,12 +10,20 @@ from atfmgen.families.ground_holding.instance import Delays, HoldingInstance
 
 
 def tables(instance: HoldingInstance, plan: Delays) -> dict[str, Records]:
-    flights: Records = [
-        {"flight": f.name, "airline": f.airline, "airport": f.destination, "lands": f.arrives + delays[-1]}
-        | {"ground_delay": delays[0], "air_delay": delays[-1] - delays[0], "cost": cost_of(f, delays)}
-        for f in instance.flights
-        for delays in [plan[f.name]]
-    ]
+    flights: Records = []
+    for flight in instance.flights:
+        delays = plan[flight.name]
+        flights.append(
+            {
+                "flight": flight.name,
+                "airline": flight.airline,
+                "airport": flight.destination,
+                "lands": flight.arrives + delays[-1],
+                "ground_delay": delays[0],
+                "air_delay": delays[-1] - delays[0],
+                "cost": cost_of(flight, delays),
+            }
+        )
     flights.sort(key=lambda row: -row["cost"])
     return {"airports": _totals(flights, "airport"), "airlines": _totals(flights, "airline"), "flights": flights}
 
@@ -23,12 +31,19 @@ def tables(instance: HoldingInstance, plan: Delays) -> dict[str, Records]:
 def _totals(flights: Records, key: str) -> Records:
     groups = defaultdict(list)
     for row in flights:
-        groups[row[key]].append(row)
-    totals: Records = [
-        {key: name, "flights": len(rows), "delayed": sum(delay > 0 for delay in delays), "delay": sum(delays)}
-        | {"mean_delay": round(sum(delays) / len(rows), 3), "cost": sum(row["cost"] for row in rows)}
-        for name, rows in groups.items()
-        if name
-        for delays in [[row["ground_delay"] + row["air_delay"] for row in rows]]
-    ]
+        if row[key]:
+            groups[row[key]].append(row)
+    totals: Records = []
+    for name, rows in groups.items():
+        delays = [row["ground_delay"] + row["air_delay"] for row in rows]
+        totals.append(
+            {
+                key: name,
+                "flights": len(rows),
+                "delayed": sum(delay > 0 for delay in delays),
+                "delay": sum(delays),
+                "mean_delay": round(sum(delays) / len(rows), 3),
+                "cost": sum(row["cost"] for row in rows),
+            }
+        )
     return sorted(totals, key=lambda row: -row["cost"])

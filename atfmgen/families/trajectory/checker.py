@@ -18,7 +18,8 @@ class Flown:
     """An aircraft's motion along its planned polygon. Periods and time points count from its departure."""
 
     def __init__(self, aircraft: Aircraft, minutes: Sequence[float], accelerations: Sequence[float]) -> None:
-        self.aircraft, self.accelerations = aircraft, accelerations
+        self.aircraft = aircraft
+        self.accelerations = accelerations
         self.minutes = minutes[aircraft.departs : aircraft.arrives]
         gains = (rate * length for rate, length in zip(accelerations, self.minutes, strict=True))
         self.speeds = list(accumulate(gains, initial=aircraft.speed))
@@ -32,7 +33,8 @@ class Flown:
 
     def turns(self, k: int) -> Iterator[float]:
         """The minutes into a period at which it passes a corner."""
-        speed, rate = self.speeds[k] / 60, self.accelerations[k] / 60
+        speed = self.speeds[k] / 60
+        rate = self.accelerations[k] / 60
         for corner in self.planned[
             bisect_right(self.planned, self.covered[k]) : bisect_right(self.planned, self.covered[k + 1])
         ]:
@@ -41,13 +43,12 @@ class Flown:
 
     def motion(self, k: int, minute: float) -> tuple[complex, complex, complex]:
         """Its position as a quadratic in the minutes into a period, on the leg where it is at that minute."""
-        speed, rate, points = self.speeds[k] / 60, self.accelerations[k] / 120, self.aircraft.points
-        leg = (
-            min(
-                max(bisect_right(self.planned, self.covered[k] + speed * minute + rate * minute**2), 1), len(points) - 1
-            )
-            - 1
-        )
+        speed = self.speeds[k] / 60
+        rate = self.accelerations[k] / 120
+        points = self.aircraft.points
+        covered = self.covered[k] + speed * minute + rate * minute**2
+        next_corner = bisect_right(self.planned, covered)
+        leg = min(max(next_corner, 1), len(points) - 1) - 1
         along = (points[leg + 1] - points[leg]) / abs(points[leg + 1] - points[leg])
         return along * rate, along * speed, points[leg] + along * (self.covered[k] - self.planned[leg])
 
@@ -60,7 +61,8 @@ def as_planned(instance: TrajectoryInstance) -> list[Flown]:
     """Each passes its points on time, at a steady speed between them."""
     flights = fly(instance, {one.name: (0.0,) * (len(one.points) - 1) for one in instance.aircraft})
     for flight in flights:
-        flight.covered, flight.points = flight.planned, list(flight.aircraft.points[:-1])
+        flight.covered = flight.planned
+        flight.points = list(flight.aircraft.points[:-1])
         flight.speeds = [
             60 * (b - a) / length for (a, b), length in zip(pairwise(flight.planned), flight.minutes, strict=True)
         ]
@@ -69,7 +71,8 @@ def as_planned(instance: TrajectoryInstance) -> list[Flown]:
 
 def _approaches(one: Flown, other: Flown, t: int, within: float) -> Iterator[tuple[float, float, complex]]:
     """Candidates for the closest approach in the period after time point t: distance, minutes into it, and place."""
-    k, n = t - one.aircraft.departs, t - other.aircraft.departs
+    k = t - one.aircraft.departs
+    n = t - other.aircraft.departs
     travel = one.covered[k + 1] - one.covered[k] + other.covered[n + 1] - other.covered[n]
     if abs(one.points[k] - other.points[n]) > within + travel:
         return
@@ -86,11 +89,10 @@ def _approaches(one: Flown, other: Flown, t: int, within: float) -> Iterator[tup
 def losses(instance: TrajectoryInstance, flights: Sequence[Flown]) -> Iterator[Loss]:
     clock = list(accumulate(instance.minutes, initial=0.0))
     for one, other in combinations(flights, 2):
-        first, second = one.aircraft, other.aircraft
-        needed, together = (
-            first.radius + second.radius,
-            range(max(first.departs, second.departs), min(first.arrives, second.arrives)),
-        )
+        first = one.aircraft
+        second = other.aircraft
+        needed = first.radius + second.radius
+        together = range(max(first.departs, second.departs), min(first.arrives, second.arrives))
         found = (
             (d, clock[t] + minute, place) for t in together for d, minute, place in _approaches(one, other, t, needed)
         )
@@ -125,8 +127,8 @@ def check(instance: TrajectoryInstance, plan: Accelerations) -> Verdict:
     if any(len(plan.get(one.name, ())) != len(one.points) - 1 for one in instance.aircraft):
         return Verdict(0.0, ["the plan does not give each aircraft an acceleration in each period."])
     flights = fly(instance, plan)
-    violations = [fault for flight in flights for fault in _faults(instance, flight)] or [
-        loss.text() for loss in losses(instance, flights)
-    ]
+    violations = [fault for flight in flights for fault in _faults(instance, flight)]
+    if not violations:
+        violations = [loss.text() for loss in losses(instance, flights)]
     details = {"conflicts_before": len(list(losses(instance, as_planned(instance))))}
     return Verdict(sum(cost_of(instance, flight) for flight in flights), violations, details)

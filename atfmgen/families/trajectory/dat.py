@@ -30,18 +30,14 @@ def read_dat(path: Path, settings: Settings) -> TrajectoryInstance:
     columns["amin"] = {f: -least for f, least in columns["amin"].items()}
     for f, word in zip(data.members("AIRCRAFT"), data_words(data, "AIRCRAFT"), strict=True):
         departs, arrives = (data_word(columns[name][f], data, name, f).whole(name) for name in ("td", "tr"))
-        points = [
-            complex(
-                *(data_word(columns[name][f, t], data, name, f, t).number(name, None) for name in ("x_star", "y_star"))
+        points = []
+        for t in range(departs, arrives + 1):
+            x, y = (
+                data_word(columns[name][f, t], data, name, f, t).number(name, None) for name in ("x_star", "y_star")
             )
-            for t in range(departs, arrives + 1)
-        ]
-        builder.add(
-            word,
-            departs,
-            points,
-            {key: data_word(columns[name][f], data, name, f) for key, name in _DATA_NAMES.items()},
-        )
+            points.append(complex(x, y))
+        values = {key: data_word(columns[name][f], data, name, f) for key, name in _DATA_NAMES.items()}
+        builder.add(word, departs, points, values)
     if not builder.aircraft:
         raise InputError("there are no aircraft.", data.place("AIRCRAFT"), "Give at least one.")
     scalars = {"w1": "w1", "w2": "w2", "cutoff": "e", "div": "divisor"}

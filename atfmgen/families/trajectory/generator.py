@@ -21,12 +21,14 @@ _NEAR_AN_END = 4  # periods, which leave no room to change speed and return to p
 
 
 def generate(builder: Builder, noun: Word) -> None:
-    settings, horizon = builder.settings, len(builder.minutes)
+    settings = builder.settings
+    horizon = len(builder.minutes)
     if noun.text != "aircraft" or horizon < 2 * _WIDTH:
         raise noun.error(
             f"only aircraft are generated, over {2 * _WIDTH} periods or more.", "Correct the line or the horizon."
         )
-    count, random = settings["aircraft"], Random(settings["seed"])
+    count = settings["aircraft"]
+    random = Random(settings["seed"])
     GENERATED_ITEMS.check(count * count, "this would compare, in pairs,", noun.place)
     slowest, fastest = (settings[key] * builder.minutes[0] / 60 for key in ("min-speed", "max-speed"))
     width = _WIDTH * (slowest + fastest) / 2
@@ -59,23 +61,28 @@ def _route(start: complex, end: complex, slowest: float, fastest: float, random:
     count = round(abs(end - start) / random.uniform(slowest + third, fastest - third))
     if count < 2 * _NEAR_AN_END:
         return None
-    angles = [angle for _ in range(0, count, 3) for angle in [random.choice(_TURNS)] * 3][:count]
-    path = list(accumulate((cmath.exp(1j * angle) for angle in angles), initial=0j))
+    angles: list[float] = []
+    while len(angles) < count:
+        angles += [random.choice(_TURNS)] * 3
+    path = list(accumulate((cmath.exp(1j * angle) for angle in angles[:count]), initial=0j))
     step = (end - start) / path[-1]
-    return [start + step * point for point in path] if slowest + third / 2 <= abs(step) <= fastest - third / 2 else None
+    if not slowest + third / 2 <= abs(step) <= fastest - third / 2:
+        return None
+    return [start + step * point for point in path]
 
 
 def _meetings(departs: int, points: list[complex], other: Aircraft, radius: float) -> Iterator[tuple[bool, bool]]:
     """For each period in which two come close: whether they conflict, and whether speed alone has a chance."""
-    arrives, needed = departs + len(points) - 1, radius + other.radius
-    first, last = max(departs, other.departs), min(arrives, other.arrives)
+    arrives = departs + len(points) - 1
+    needed = radius + other.radius
+    first = max(departs, other.departs)
+    last = min(arrives, other.arrives)
     for t in range(first, last):
         apart = other.points[t - other.departs] - points[t - departs]
-        own, theirs = (
-            points[t + 1 - departs] - points[t - departs],
-            other.points[t + 1 - other.departs] - other.points[t - other.departs],
-        )
+        own = points[t + 1 - departs] - points[t - departs]
+        theirs = other.points[t + 1 - other.departs] - other.points[t - other.departs]
         share = min(max((apart / (own - theirs)).real, 0), 1) if own != theirs else 0
-        if (distance := abs(apart - share * (own - theirs))) < 2 * needed:
+        distance = abs(apart - share * (own - theirs))
+        if distance < 2 * needed:
             crossing = math.pi / 9 < abs(cmath.phase(own / theirs)) < 2 * math.pi / 3
             yield distance < needed, crossing and first + _NEAR_AN_END <= t < last - _NEAR_AN_END

@@ -31,7 +31,9 @@ def _iterate(job: Job[TrajectoryInstance], solve_step: Callable[[], Solved]) -> 
     advance = render("trajectory/_taylor_step.run.j2", job.templates)
     last: Answer[Accelerations] = Answer("limit")
     separated: list[Answer[Accelerations]] = []
-    ending, steps, repairs = "", 0, 0
+    ending = ""
+    steps = 0
+    repairs = 0
     while not ending:
         solved = solve_step()
         if solved.objective is None:
@@ -42,8 +44,11 @@ def _iterate(job: Job[TrajectoryInstance], solve_step: Callable[[], Solved]) -> 
             plan = job.family.read_plan(job)
         with job.timed("check"):
             lost = list(losses(job.instance, fly(job.instance, plan)))
-        last = Answer("limit", plan=plan) if lost else Answer("feasible", solved.objective, None, plan)
-        separated += [last] * (not lost)
+        if lost:
+            last = Answer("limit", plan=plan)
+        else:
+            last = Answer("feasible", solved.objective, None, plan)
+            separated.append(last)
         job.run(advance)
         ending = job.value("ending")
         if lost and ending in ("converged", "cycled") and repairs < job.options["repairs"]:
@@ -51,7 +56,8 @@ def _iterate(job: Job[TrajectoryInstance], solve_step: Callable[[], Solved]) -> 
                 margin = f"margin[{quote(loss.first)},{quote(loss.second)}]"
                 job.run(f"let {margin} := {margin} + {min(1.2 * (loss.needed - loss.distance) + 0.05, 1.0)!r};")
             job.run("let forgotten := iteration;")
-            ending, repairs = "exhausted" * (steps >= job.options["iterations"]), repairs + 1
+            repairs += 1
+            ending = "exhausted" if steps >= job.options["iterations"] else ""
     if separated and (last.status == "limit" or ending != "converged"):
         last = min(separated, key=lambda one: one.objective or 0.0)
     if last.objective is not None and last.objective <= 1e-9:

@@ -17,18 +17,25 @@ def plot(instance: TrajectoryInstance, plan: Accelerations, figure: Figure) -> N
 
     figure.set_size_inches(12, 6.5)
     panels = figure.subplot_mosaic("ms;ml")
-    flights, clock, moved = fly(instance, plan), list(accumulate(instance.minutes, initial=0.0)), 0
+    flights = fly(instance, plan)
+    clock = list(accumulate(instance.minutes, initial=0.0))
+    moved = 0
     for flight in flights:
-        one, colour = flight.aircraft, "lightgrey"
+        one = flight.aircraft
+        colour = "lightgrey"
+        layer = 1
         if max(map(abs, flight.accelerations)) > 1e-4:
-            colour, moved = f"C{moved}", moved + 1
+            colour = f"C{moved}"
+            layer = 2
+            moved += 1
             panels["s"].plot(clock[one.departs : one.arrives + 1], flight.speeds, color=colour)
             panels["l"].plot(clock[one.departs : one.arrives + 1], flight.leads, color=colour)
             middle = one.points[len(one.points) // 3]
             panels["m"].annotate(one.name, (middle.real, middle.imag), color=colour, fontsize=8)
         track = [point.real for point in one.points], [point.imag for point in one.points]
-        panels["m"].plot(*track, ".-", color=colour, linewidth=0.9, markersize=3, zorder=1 + (colour != "lightgrey"))
-    before, after = list(losses(instance, as_planned(instance))), list(losses(instance, flights))
+        panels["m"].plot(*track, ".-", color=colour, linewidth=0.9, markersize=3, zorder=layer)
+    before = list(losses(instance, as_planned(instance)))
+    after = list(losses(instance, flights))
     for loss in before:
         panels["m"].add_patch(
             Circle((loss.place.real, loss.place.imag), loss.needed, fill=False, color="red", zorder=3)

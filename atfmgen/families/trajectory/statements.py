@@ -20,9 +20,12 @@ def read_description(description: Description) -> TrajectoryInstance:
     for name, route, listed in description.all("aircraft"):
         given = attributes(listed, name, ("departs", "speed", *OWN_SETTINGS), required=["departs"])
         values = {key: single(profile) for key, profile in given.items()}
-        departs, points = values["departs"].whole(f"the departure of {name.text}"), [_point(*route.parts[0].parts)]
+        departs = values["departs"].whole(f"the departure of {name.text}")
+        points = [_point(*route.parts[0].parts)]
         for end, periods in (leg.parts for leg in route.parts[1:]):
-            start, target, count = points[-1], _point(*end.parts), periods.whole("the periods of a leg", 1)
+            start = points[-1]
+            target = _point(*end.parts)
+            count = periods.whole("the periods of a leg", 1)
             builder.within_horizon(name, departs, len(points) - 1 + count)
             points += [start + (target - start) * (step + 1) / count for step in range(count)]
         builder.add(name, departs, points, values)

@@ -14,16 +14,26 @@ def tables(instance: TrajectoryInstance, plan: Accelerations) -> dict[str, Recor
             "aircraft": flight.aircraft.name,
             "slowest": round(min(flight.speeds), 3),
             "fastest": round(max(flight.speeds), 3),
+            "most_ahead": round(max(flight.leads), 3),
+            "most_behind": round(abs(min(flight.leads)), 3),
+            "cost": round(cost_of(instance, flight), 9),
         }
-        | {"most_ahead": round(max(flight.leads), 3), "most_behind": round(abs(min(flight.leads)), 3)}
-        | {"cost": round(cost_of(instance, flight), 9)}
         for flight in flights
     ]
     conflicts: Records = [loss.row() for loss in losses(instance, as_planned(instance))]
-    points: Records = [
-        {"aircraft": flight.aircraft.name, "time": flight.aircraft.departs + k, "x": point.real, "y": point.imag}
-        | {"speed": flight.speeds[k], "next_acceleration": (*flight.accelerations, 0.0)[k], "lead": flight.leads[k]}
-        for flight in flights
-        for k, point in enumerate([*flight.points, flight.aircraft.points[-1]])
-    ]
+    points: Records = []
+    for flight in flights:
+        accelerations = [*flight.accelerations, 0.0]  # none follows the arrival
+        for k, point in enumerate([*flight.points, flight.aircraft.points[-1]]):
+            points.append(
+                {
+                    "aircraft": flight.aircraft.name,
+                    "time": flight.aircraft.departs + k,
+                    "x": point.real,
+                    "y": point.imag,
+                    "speed": flight.speeds[k],
+                    "next_acceleration": accelerations[k],
+                    "lead": flight.leads[k],
+                }
+            )
     return {"aircraft": sorted(aircraft, key=lambda row: -row["cost"]), "conflicts_before": conflicts, "points": points}
