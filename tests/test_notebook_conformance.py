@@ -36,7 +36,8 @@ def test_wrong_numbers_are_told_from_ties_and_draws(notebooks, tmp_path):
     sources = [START, ONE_OPTIMUM, DRAW, TIE, "ampl.eval('bent: u * v >= 1; solve;')"]
     right = ["", SOLVED.format(8) + "x = 4\ny = 0\n", "draw 0.25\n", "u 2.5\nworth 15\n", ""]
     path = saved(tmp_path, zip(sources, right, strict=True))
-    ran, again = notebooks.execute(path), notebooks.execute(path, "--ties")
+    ran = notebooks.execute(path)
+    again = notebooks.execute(path, "--ties")
 
     def wrong(old, new):
         cells = [notebooks.Cell(source, text.replace(old, new)) for source, text in zip(sources, right, strict=True)]

@@ -84,7 +84,7 @@ def test_names_survive_from_csv_to_the_saved_result(described, engine, tmp_path)
     result = atfmgen.solve(instance, engine=engine, out=tmp_path / "é out")
     assert result.verified and sorted(result.tables["flights"].flight) == sorted(NAMES)
     saved = [row[0] for row in csv.reader((tmp_path / "é out/flights.csv").read_text(encoding="utf-8").splitlines())]
-    assert sorted(saved[1:]) == sorted("'" * name.startswith("=") + name for name in NAMES)
+    assert sorted(saved[1:]) == sorted("'" + name if name.startswith("=") else name for name in NAMES)
     subprocess.run([built_in_path(), "bs.run"], cwd=tmp_path / "é out", check=True, capture_output=True)
     assert "objective 900" in (tmp_path / "é out/bs.txt").read_text() and not list(tmp_path.rglob("hacked"))
 
@@ -149,7 +149,8 @@ def mutated(text, rng):
 
 def refusals(path, text, read, count):
     """How many mutations are refused. Anything but an InputError fails the test."""
-    rng, accepted = random.Random(path.name + text), 0
+    rng = random.Random(path.name + text)
+    accepted = 0
     for _ in range(int(os.environ.get("MUTATIONS", count))):
         path.write_text(mutated(text, rng), encoding="utf-8")
         with suppress(atfmgen.InputError):

@@ -78,7 +78,8 @@ def test_a_batch_does_only_what_is_missing_changed_or_damaged(study, tmp_path):
 
 @posix
 def test_kills_and_a_second_batch_leave_the_results_of_an_undisturbed_one(study, tmp_path):
-    calm, out = tmp_path / "calm", tmp_path / "out"
+    calm = tmp_path / "calm"
+    out = tmp_path / "out"
     atfmgen.batch(study, calm, jobs=1)
     command = [*COMMAND, "batch", study, "--out", out, "--jobs", "2"]
     for moment in (0, 1, 6, 11):
@@ -153,10 +154,8 @@ def test_a_disk_that_takes_no_more_gives_a_clear_error_and_loses_nothing(study, 
 def test_dask_needs_no_shared_folder_and_survives_a_lost_worker(study, tmp_path):
     pytest.importorskip("distributed")
     atfmgen.batch(study, tmp_path / "calm", jobs=1)
-    dask, where = (
-        [sys.executable, "-m", "dask"],
-        ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"],
-    )
+    dask = [sys.executable, "-m", "dask"]
+    where = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
     found = ["--scheduler-file", tmp_path / "scheduler.json"]
     processes = [subprocess.Popen([*dask, "scheduler", *where, "--port", "0", *found], cwd=tmp_path)]
     processes += [

@@ -49,7 +49,8 @@ def brute_force(data):
         cost = sum(f.ground_cost * g + f.air_cost * (d - g) for f, (g, d) in zip(data.flights, delays, strict=True))
         if best is not None and cost >= best:
             continue
-        where, takeoffs = {}, []  # (flight, sector, period): periods since entering, and until leaving
+        where = {}  # (flight, sector, period): periods since entering, and until leaving
+        takeoffs = []
         for f, (ground, total) in zip(data.flights, delays, strict=True):
             t = f.departs + ground
             takeoffs.append((f.path[0], t))

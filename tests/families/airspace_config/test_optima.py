@@ -17,7 +17,8 @@ EXACT = ["bounded", "labels-basic", "labels-improved"]
 def tiny(seed):
     """With configurations that come and go, and self-loops that are missing."""
     rng = random.Random(seed)
-    horizon, presence = rng.randint(1, 13), rng.choice((0.7, 0.85, 1))
+    horizon = rng.randint(1, 13)
+    presence = rng.choice((0.7, 0.85, 1))
     excess = [{c: rng.randint(0, 9) for c in "abcd" if rng.random() < presence} for _ in range(horizon)]
     successors = [
         {c: tuple(d for d in then if rng.random() < (0.92 if c == d else 0.65)) for c in now}
@@ -42,7 +43,8 @@ def brute_force(data, quiescence):
                 continue
             key = (past + c)[-memory:]
             longer[key] = min(longer.get(key, 1e9), cost + excess[c] + data.penalty * data.open_count[c])
-        if not (best := longer):
+        best = longer
+        if not best:
             return None, t + 1
     return min(best.values()), None
 
@@ -51,9 +53,14 @@ def test_exact_methods_equal_brute_force_and_the_integer_program(engine):
     binding = infeasible = 0
     for seed in range(600):
         data = tiny(seed)
-        (best, unreachable), (free, _) = brute_force(data, data.quiescence), brute_force(data, 0)
-        binding, infeasible = binding + (best != free), infeasible + (best is None)
-        for method in EXACT + ["exact"] * (seed < 70):
+        (best, unreachable) = brute_force(data, data.quiescence)
+        (free, _) = brute_force(data, 0)
+        if best != free:
+            binding += 1
+        if best is None:
+            infeasible += 1
+        methods = [*EXACT, "exact"] if seed < 70 else EXACT
+        for method in methods:
             result = atfmgen.solve(data, method=method, engine=engine)
             assert (result.objective, result.verified) == (best, best is not None), (seed, method)
             assert best is not None or result.findings[0].startswith(f"Period {unreachable} cannot be reached")

@@ -45,13 +45,13 @@ def test_proposition_5_7(described, engine):
 
 
 def tiny(seed):
-    rng, homes = random.Random(seed), {"a": "DUB", "b": "AMS", "c": "LHR", "d": "FRA"}
-    lines = [
-        line
-        + f" capacity {rng.randint(1, 2)}, {rng.randint(0, 2)} during {rng.randint(1, 6)}"
-        * ("= " in line and "M" not in line)
-        for line in SQUARE.splitlines()
-    ]
+    rng = random.Random(seed)
+    homes = {"a": "DUB", "b": "AMS", "c": "LHR", "d": "FRA"}
+    lines = []
+    for line in SQUARE.splitlines():
+        capacity = f" capacity {rng.randint(1, 2)}, {rng.randint(0, 2)} during {rng.randint(1, 6)}"
+        collapsed = "= " in line and "M" not in line
+        lines.append(line + capacity if collapsed else line)
     lines += [f"horizon 7\ntau {rng.randint(1, 4)}\ndepartures {rng.randint(1, 2)}\narrivals {rng.randint(1, 2)}"]
     for number in range(4):
         one, other = rng.sample("abcd", 2)
@@ -70,7 +70,9 @@ def feasible_plans(instance):
     ]
     choices = [itertools.combinations_with_replacement(range(f.max_delay + 1), 4) for f in instance.flights]
     for lateness in itertools.product(*choices):
-        cost, inside, movements = 0, set(), []
+        cost = 0
+        inside = set()
+        movements = []
         for flight, late in zip(instance.flights, lateness, strict=True):
             at = [flight.departs + sum(flight.crossings[:k]) + late[k] for k in range(4)]
             cost += flight.ground_cost * late[0] + flight.air_cost * (late[3] - late[0])
@@ -98,11 +100,11 @@ def cuts_in(engine, result):
 
 
 def test_tiny_instances_equal_brute_force_and_no_cut_removes_a_plan(described, engine):
-    outcomes, cuts_checked = set(), 0
+    outcomes = set()
+    cuts_checked = 0
     for seed in range(10):
         instance = described(tiny(seed))
-        data = instance
-        plans = list(feasible_plans(data))
+        plans = list(feasible_plans(instance))
         best = min((cost for cost, _, _ in plans), default=None)
         outcomes.add("none" if best is None else best > 0)
         for name in FORMULATIONS:
@@ -110,8 +112,10 @@ def test_tiny_instances_equal_brute_force_and_no_cut_removes_a_plan(described, e
             assert (result.objective, result.verified) == (best, best is not None), (seed, name)
             for key, cover in cuts_in(engine, result):
                 h, t = key[-2:]
-                sectors, capacity = data.collapsed[h]
-                switches = [key[0]] if len(key) == 3 else [m for m, parts in data.configurations.items() if h in parts]
+                sectors, capacity = instance.collapsed[h]
+                switches = (
+                    [key[0]] if len(key) == 3 else [m for m, parts in instance.configurations.items() if h in parts]
+                )
                 for _, inside, active in plans:
                     load = sum((j, t, item[-1]) in inside for item in cover for j in (item[:-1] or sectors))
                     assert load <= capacity[t - 1] or not any((m, t) in active for m in switches), (seed, name, key)
@@ -142,9 +146,12 @@ def test_lifted_cuts_reach_the_bound_of_the_extended_formulation(described, tmp_
 
 @pytest.mark.parametrize("lifted", [False, True])
 def test_sorting_finds_the_most_violated_cut(lifted):
-    rng, found = random.Random(1), 0
+    rng = random.Random(1)
+    found = 0
     for _ in range(200):
-        items, switch, limit = {k: rng.random() ** 0.3 for k in range(6)}, rng.random(), rng.randint(0, 5)
+        items = {k: rng.random() ** 0.3 for k in range(6)}
+        switch = rng.random()
+        limit = rng.randint(0, 5)
         sizes = range(limit + 1, 7 if lifted else limit + 2)
 
         def violation(cover, items=items, switch=switch, limit=limit):

@@ -116,7 +116,9 @@ def test_the_generator_follows_the_thesis_at_any_size(tmp_path):
 
 @pytest.mark.parametrize("name", ["case.atfm", "case.dat"])
 def test_mutated_files_load_or_give_an_input_error(tmp_path, dat, name):
-    rng, words, refused = random.Random(1), re.split(r"(\s+)", dat if name.endswith("dat") else EXAMPLE), 0
+    rng = random.Random(1)
+    words = re.split(r"(\s+)", dat if name.endswith("dat") else EXAMPLE)
+    refused = 0
     for _ in range(150):
         mutant = list(words)
         mutant[rng.randrange(len(words))] = rng.choice([*rng.sample(words, 8), "", "-1", "1e99", "0.5", '"', ";", "*"])

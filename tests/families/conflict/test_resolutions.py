@@ -93,21 +93,19 @@ def test_cone_is_verified_and_keeps_its_optimum_when_turned_and_relabelled(descr
 
 def test_no_plan_on_a_grid_beats_cone_and_one_comes_close(described, engine):
     for seed in range(5):
-        rng, lines = (
-            random.Random(seed),
-            ["problem conflict\nlevels 2\nw3 0.05\nw4 0.001\nw5 0.1\nback-to time\nborder-factor 2"],
-        )
+        rng = random.Random(seed)
+        lines = ["problem conflict\nlevels 2\nw3 0.05\nw4 0.001\nw5 0.1\nback-to time\nborder-factor 2"]
         for n in range(3):
             heading = n + rng.uniform(0, 0.6)
             start = -cmath.rect(rng.uniform(55, 60), heading)
             own = f"speed-changes {n} level-changes 1 outside {n % 2} exit-distance 100 exit-minutes {rng.randint(12, 15)}"
             lines.append(f"aircraft a{n} x {start.real} y {start.imag} heading {heading} speed 450 slower-cost 2 {own}")
         instance = described("\n".join(lines))
-        data, result = instance, atfmgen.solve(instance, engine=engine)
+        result = atfmgen.solve(instance, engine=engine)
         choices = [Clearance(speed, level) for speed in range(400, 501, 5) for level in (1, 2)]
-        priced = [[(cost_of(data, one, choice), choice) for choice in choices] for one in data.aircraft]
+        priced = [[(cost_of(instance, one, choice), choice) for choice in choices] for one in instance.aircraft]
         plans = sorted(itertools.product(*priced), key=lambda plan: plan[0][0] + plan[1][0] + plan[2][0])
-        best = next(plan for plan in plans if not any(losses(data, {f"a{n}": plan[n][1] for n in range(3)})))
+        best = next(plan for plan in plans if not any(losses(instance, {f"a{n}": plan[n][1] for n in range(3)})))
         assert result.verified and result.objective - 1e-6 <= sum(cost for cost, _ in best) <= result.objective + 0.2
 
 
@@ -115,11 +113,11 @@ def test_closest_approach_equals_a_fine_simulation(described):
     data = described(RANDOM, levels=1)
     hours = np.linspace(0, 2, 200_001)
     tracks = {f.name: complex(f.x, f.y) + cmath.rect(f.speed, f.heading) * hours for f in data.aircraft}
-    simulated = {
-        (f.name, g.name): least
-        for f, g in itertools.combinations(data.aircraft, 2)
-        if (least := abs(tracks[f.name] - tracks[g.name]).min()) < f.radius + g.radius
-    }
+    simulated = {}
+    for f, g in itertools.combinations(data.aircraft, 2):
+        least = abs(tracks[f.name] - tracks[g.name]).min()
+        if least < f.radius + g.radius:
+            simulated[f.name, g.name] = least
     found = {loss[:2]: loss.distance for loss in losses(data, {f.name: Clearance(f.speed, 1) for f in data.aircraft})}
     assert len(found) > 3 and found == pytest.approx(simulated, abs=0.01)
 

@@ -41,12 +41,12 @@ def test_the_priority_tables():
 
 def test_the_sizes_of_table_2_2(described, engine):
     instance = described(GENERATED, max_delay=3)
-    data, flights = instance, 300
-    slacks = [one.slack for one in data.connections if one.slack < 3]
-    reach = Counter((f.destination, f.arrives + k) for f in data.flights for k in range(4))
-    capacity = sum(count > data.limit("arrivals", *slot) for slot, count in reach.items())
+    flights = 300
+    slacks = [one.slack for one in instance.connections if one.slack < 3]
+    reach = Counter((f.destination, f.arrives + k) for f in instance.flights for k in range(4))
+    capacity = sum(count > instance.limit("arrivals", *slot) for slot, count in reach.items())
     coupling = 3 * len(slacks) - sum(slacks)
-    assert 0 < len(slacks) < len(data.connections) and 0 < capacity < 2 * 96
+    assert 0 < len(slacks) < len(instance.connections) and 0 < capacity < 2 * 96
     for name, size in {
         "abge": (4 * flights, capacity + flights + coupling),
         "bs": (3 * flights, capacity + 2 * flights + coupling),
@@ -63,12 +63,19 @@ def tiny(seed, extended):
         return f"1, {rng.randint(0, 2)} during {rng.randint(1, 5)}"
 
     lines = [f"problem ground-holding\nhorizon 6\nmax-delay {2 if extended else rng.randint(0, 3)}"]
-    lines += [f"airport {a} arrivals {profile()}" + f" departures {profile()}" * extended for a in "AB"]
-    lines += [f"sector S capacity {profile()}"] * extended
+    for airport in "AB":
+        arrivals = f"airport {airport} arrivals {profile()}"
+        departures = f" departures {profile()}"
+        lines.append(arrivals + departures if extended else arrivals)
+    sector = f"sector S capacity {profile()}"
+    if extended:
+        lines.append(sector)
     count = 4 if extended else 6
     for n in range(count):
-        route = f"{rng.choice('AB')} -> {'S:1 -> ' * (extended and n < 2)}{rng.choice('AB')}"
-        departs, cost = rng.randint(1, 3), rng.randint(1, 5)
+        crossing = "S:1 -> " if extended and n < 2 else ""
+        route = f"{rng.choice('AB')} -> {crossing}{rng.choice('AB')}"
+        departs = rng.randint(1, 3)
+        cost = rng.randint(1, 5)
         lines.append(
             f"flight f{n} {route} departs {departs} arrives {departs + rng.randint(1, 3)} cost {cost} air-cost {cost + 1}"
         )
@@ -81,7 +88,8 @@ def tiny(seed, extended):
 
 
 def brute_force(data, extended):
-    delays, costs = range(data.max_delay + 1), []
+    delays = range(data.max_delay + 1)
+    costs = []
     choices = [
         list(itertools.combinations_with_replacement(delays, len(f.entries) + 2))
         if extended
@@ -122,7 +130,8 @@ def test_departure_and_sector_capacities_equal_brute_force(described, engine):
     airborne = 0
     for seed in range(14):
         instance = described(tiny(seed, True))
-        result, best = atfmgen.solve(instance, engine=engine), brute_force(instance, True)
+        result = atfmgen.solve(instance, engine=engine)
+        best = brute_force(instance, True)
         assert (result.formulation, result.objective, result.verified) == ("abge-departures", best, best is not None)
         airborne += best is not None and result.tables["flights"].air_delay.sum()
     assert airborne

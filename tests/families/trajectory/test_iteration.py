@@ -29,7 +29,9 @@ def test_derivatives_equal_finite_differences(described, engine, turning):
 
         def edge(point, side=side, s=s, turn=turn, mi=mi, mj=mj):
             """With the closed form of the slope (3.4), in the turned frame."""
-            at, vi, vj = complex(*point[:2]) * np.exp(1j * turn), point[2], -point[3]
+            at = complex(*point[:2]) * np.exp(1j * turn)
+            vi = point[2]
+            vj = -point[3]
             root = math.sqrt(abs(at) ** 2 - s**2)
             slope = (side * at.real * s + at.imag * root) / (at.real * root - side * at.imag * s)
             relative = vi * np.exp(1j * (mi + turn)) - vj * np.exp(1j * (mj + turn))
@@ -42,13 +44,15 @@ def test_derivatives_equal_finite_differences(described, engine, turning):
 
 
 def test_closest_approach_equals_a_fine_simulation(described):
-    data, rng = described("problem trajectory\ngenerate 25 aircraft seed 3"), random.Random(1)
+    data = described("problem trajectory\ngenerate 25 aircraft seed 3")
+    rng = random.Random(1)
     plan = {one.name: tuple(rng.uniform(-1, 1) for _ in one.points[1:]) for one in data.aircraft}
     tracks = {}
     for one in data.aircraft:
         rates = np.repeat(plan[one.name], 2000)
         speeds = one.speed + (np.cumsum(rates) - rates / 2) / 1000
-        covered, planned = np.cumsum(speeds) / 60_000, np.cumsum([0, *abs(np.diff(one.points))])
+        covered = np.cumsum(speeds) / 60_000
+        planned = np.cumsum([0, *abs(np.diff(one.points))])
         tracks[one.name] = np.full(72 * 2000, np.nan, complex)
         tracks[one.name][2000 * one.departs : 2000 * one.arrives] = np.interp(covered, planned, one.points)
     gaps = {
@@ -61,12 +65,13 @@ def test_closest_approach_equals_a_fine_simulation(described):
 @pytest.mark.parametrize("method", ["taylor", "vnds", "local-branching"])
 def test_the_iteration_comes_close_to_the_best_plan_of_a_search(described, engine, method):
     instance = described(CROSSING)
-    data, costs = instance, []
+    costs = []
     for k, first in itertools.product(range(3, 8), np.arange(-15, 15, 0.25)):
         rates = [first, *[0] * 9]
         rates[k] = -first * 9.5 / (9.5 - k)  # so that it arrives on time
-        verdict = check(data, {"A": tuple(rates), "B": (0,) * 10})
-        costs += [verdict.cost] * (not verdict.violations)
+        verdict = check(instance, {"A": tuple(rates), "B": (0,) * 10})
+        if not verdict.violations:
+            costs.append(verdict.cost)
     result = atfmgen.solve(instance, method=method, engine=engine, options={"margin": 0.01, "tolerance": 1e-4})
     assert (result.status, result.verified, result.details["ending"]) == ("feasible", True, "converged")
     assert 0.9 * min(costs) <= result.objective <= 1.15 * min(costs)
@@ -74,8 +79,7 @@ def test_the_iteration_comes_close_to_the_best_plan_of_a_search(described, engin
 
 def test_a_loss_between_time_points_is_named_and_never_verified(described, engine):
     instance = described(CROSSING.replace("(79, -75) -> (79, 75)", "(82.5, -82.5) -> (82.5, 67.5)"), cutoff=1)
-    data = instance
-    assert min(abs(p - q) for p, q in zip(*(one.points for one in data.aircraft), strict=True)) > 10
+    assert min(abs(p - q) for p, q in zip(*(one.points for one in instance.aircraft), strict=True)) > 10
     result = atfmgen.solve(instance, engine=engine)
     assert (result.status, result.objective, result.verified) == ("limit", None, False)
     assert "A and B lose separation: 0.000 NM apart at minute 11.00" in result.findings[0]
