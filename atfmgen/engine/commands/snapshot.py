@@ -17,7 +17,7 @@ from atfmgen.engine.entities.suffixed import Suffixed
 from atfmgen.engine.entities.variables import Variable
 from atfmgen.engine.evaluate.scalar import text_argument
 from atfmgen.engine.faults import Unsupported
-from atfmgen.engine.output.wording import tidy
+from atfmgen.engine.output.spacing import tidy
 from atfmgen.engine.rule_table import RuleTable
 from atfmgen.engine.script.context import Action, Compiler, Context
 from atfmgen.engine.script.workspace import Workspace

@@ -13,7 +13,7 @@ from atfmgen.engine.evaluate.scalar import text_argument
 from atfmgen.engine.faults import AmplSyntaxError
 from atfmgen.engine.language.binder import Binder, as_value
 from atfmgen.engine.language.nodes import WHOLE, Dummy, Indexing, Node, Referent
-from atfmgen.engine.output.wording import tidy
+from atfmgen.engine.output.spacing import tidy
 from atfmgen.engine.store.table import Table
 from atfmgen.engine.syntax.tree import Tree
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from atfmgen.engine.output.reprint import Level, Pieces, Reprinter, joined
-from atfmgen.engine.output.wording import tidy
+from atfmgen.engine.output.spacing import tidy
 from atfmgen.engine.syntax.tree import Tree
 from atfmgen.text.literals import quote
 

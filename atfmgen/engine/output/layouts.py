@@ -44,7 +44,7 @@ def all_keys(columns: Sequence[Column], ranks: Ranks) -> list[Key]:
     return in_order({key: None for column in columns for key in column.values}, ranks)
 
 
-def member_text(member: Key) -> str:
+def member_token(member: Key) -> str:
     if len(member) == 1:
         return data_token(member[0])
     return f"({','.join(map(data_token, member))})"
@@ -61,7 +61,7 @@ def names_layout(heading: str, names: Sequence[str], style: Style) -> str:
 def set_layout(name: str, members: Sequence[Key], style: Style) -> str:
     if not members:
         return f"set {name} := ; # empty\n"
-    texts = [member_text(member) for member in members]
+    texts = [member_token(member) for member in members]
     line = f"set {name} := {' '.join(texts)};"
     if len(members) > style.display_set_1col:
         if len(line) <= style.display_width:
@@ -195,7 +195,7 @@ def _table(cells: Mapping[Key, Value], ranks: Ranks, transposed: bool, style: St
     else:
         grid = ([cells.get(row + heading) for row in down] for heading in across)
     labels = _labels(down)
-    strips = _strips(Strip, map(member_text, across), grid, style)
+    strips = _strips(Strip, map(member_token, across), grid, style)
     room = style.display_width - len(labels[0])
     lines = []
     for part in parts(strips, room, style.display_max_2d_cols):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping
 from enum import IntEnum, auto
 
-from atfmgen.engine.output.wording import tidy
+from atfmgen.engine.output.spacing import tidy
 from atfmgen.engine.syntax import lexer
 from atfmgen.engine.syntax.tree import Tree
 from atfmgen.text.literals import number_text, quote

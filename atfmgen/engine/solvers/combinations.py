@@ -11,8 +11,8 @@ def require_possible(settings: Settings, problem: LinearProblem, ranked: bool, r
     relaxing = _relaxing_keyword(settings)
     if not (ranked or relaxing or settings.count_solutions):
         return
-    if settings.relaxation in (2, 5) or (settings.repair and settings.repair_measure == 3):
-        what = f"feasrelax={settings.relaxation}" if settings.relaxation else "feasoptobj=3"
+    if settings.feasrelax in (2, 5) or (settings.repair and settings.repair_measure == 3):
+        what = f"feasrelax={settings.feasrelax}" if settings.feasrelax else "feasoptobj=3"
         raise _refusal(what, "squared violations are nonlinear", "Minimise their sum or their number instead.")
     if rewritten and (relaxing or settings.count_solutions):
         reason = "this problem has piecewise-linear terms, logic, ordered sets or variables in a union"
@@ -29,7 +29,7 @@ def require_possible(settings: Settings, problem: LinearProblem, ranked: bool, r
 
 
 def _relaxing_keyword(settings: Settings) -> str:
-    if settings.relaxation:
+    if settings.feasrelax:
         return "feasrelax"
     if settings.repair:
         return "feasopt"

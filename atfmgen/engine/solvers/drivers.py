@@ -16,13 +16,13 @@ _OTHERS = ("knitro", "minos", "snopt", "ipopt", "conopt", "loqo", "bonmin", "cou
 
 class Driver(NamedTuple):
     program: str  # such as cplexamp
-    family: str  # such as cplex
+    product: str  # such as cplex
     classic: bool  # it predates ampl/mp, so it does not read mp_options
 
     def option_texts(self, options: Mapping[str, str]) -> tuple[tuple[str, str], ...]:
         """The names and texts of the options that this driver reads, in its order."""
         own = f"{self.program}_options"
-        common = f"{self.family}_options"
+        common = f"{self.product}_options"
         if self.classic:
             names = [common]
             if own != common:
@@ -47,13 +47,13 @@ def chosen_driver(options: Mapping[str, str]) -> Driver:
 def _driver(solver: str) -> Driver:
     program = program_name(solver)
     folded = program.lower()
-    family = _family(program)
-    modern = family in LISTED or folded in ("mp2nl", "baronmp", "ilogcp")
+    product = _product(program)
+    modern = product in LISTED or folded in ("mp2nl", "baronmp", "ilogcp")
     classic = not modern or "cplexamp" in folded or folded.endswith("asl")
-    return Driver(program, family, classic)
+    return Driver(program, product, classic)
 
 
-def _family(program: str) -> str:
+def _product(program: str) -> str:
     for name in (*LISTED, *_OTHERS):
         if name in program.lower():
             return name

@@ -28,7 +28,7 @@ class Penalties(NamedTuple):
 
 def solve_relaxed(search: Search, problem: LinearProblem, penalties: Penalties) -> Answer:
     """feasrelax, which relaxes whether or not the problem is feasible."""
-    mode = search.settings.relaxation
+    mode = search.settings.feasrelax
     answer, violation = _least_violating(search, problem, penalties, counted=mode in (3, 6), optimise=mode > 3)
     if violation is None:
         return answer

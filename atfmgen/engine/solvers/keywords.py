@@ -67,7 +67,7 @@ _WORKING = {
     " objectivebound",
     Keyword("upper_cutoff", SIGNED): "lim:uppercutoff uppercutoff mip:uppercutoff",
     Keyword("lower_cutoff", SIGNED): "lim:lowercutoff lowercutoff mip:lowercutoff",
-    Keyword("relaxation", COUNT, 6): "alg:feasrelax feasrelax",
+    Keyword("feasrelax", COUNT, 6): "alg:feasrelax feasrelax",
     Keyword("repair", COUNT, 2): "feasopt",
     Keyword("repair_measure", COUNT, 3): "feasoptobj",
     Keyword("lower_penalty", SIGNED): "alg:lbpen lbpen",

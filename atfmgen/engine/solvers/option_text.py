@@ -66,7 +66,7 @@ class _Reader:
     def _phrase(self, word: str, assigned: bool) -> None:
         plain = keywords.XPRESS_PREFIX.sub("", word)
         of_objective = _OF_OBJECTIVE.fullmatch(word)
-        if word == "integrality" and self._driver.family == "gurobi":  # there it is a focus, and not the tolerance
+        if word == "integrality" and self._driver.product == "gurobi":  # there it is a focus, and not the tolerance
             self._pass_over(word, assigned)
         elif plain in keywords.WORKING:
             self._set(keywords.WORKING[plain], assigned)
@@ -75,7 +75,7 @@ class _Reader:
         elif of_objective and of_objective[2] in ("priority", "weight", "abstol", "reltol"):
             value = self._number(Keyword("", SIGNED))
             self._given["objective_suffixes"] += ((int(of_objective[1]), "obj" + of_objective[2], value),)
-        elif keywords.is_tuning(of_objective[2] if of_objective else word, self._driver.family in LISTED):
+        elif keywords.is_tuning(of_objective[2] if of_objective else word, self._driver.product in LISTED):
             self._pass_over(word, assigned)
         else:
             near = suggestion(word, [*keywords.WORKING, *keywords.tuning_words()])
@@ -129,7 +129,7 @@ class _Reader:
             honoured = value in ("0", "off")
             self._given["crossover"] = not honoured
         else:
-            honoured = value in ("ipm", "ipx", "hipo", "barrier", _BARRIER_CODES.get(self._driver.family))
+            honoured = value in ("ipm", "ipx", "hipo", "barrier", _BARRIER_CODES.get(self._driver.product))
             self._given["interior"] = honoured
         if not honoured:
             self._at = start
@@ -141,7 +141,7 @@ class _Reader:
         glued = self._rest()
         if found and (not glued or glued[0].isalpha()):
             number = float(found[2])
-            if self._word.lower() == "maxtime" and self._driver.family == "xpress":
+            if self._word.lower() == "maxtime" and self._driver.product == "xpress":
                 return min(abs(number), 1e20) or None  # the sign only says whether to wait for a first solution
             if keyword.kind == SIGNED or (keyword.kind == REAL and number >= 0):
                 return max(-1e20, min(number, 1e20))

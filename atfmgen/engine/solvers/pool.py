@@ -16,7 +16,7 @@ from atfmgen.engine.solvers.task import Task, carry_out
 _REMEMBERED = 256  # option texts; a loop may set a new time limit for each solve
 
 
-class Request(NamedTuple):
+class SolverChoice(NamedTuple):
     """What the options ask for."""
 
     driver: Driver
@@ -42,7 +42,7 @@ class SolverPool:
         self.returned.clear()
         self._backends.clear()
 
-    def request(self, options: Mapping[str, str]) -> Request:
+    def choose(self, options: Mapping[str, str]) -> SolverChoice:
         driver = chosen_driver(options)
         if driver not in self._choices:
             self._choices[driver] = self._choice(driver)
@@ -51,32 +51,32 @@ class SolverPool:
         if solver == "scip" and settings.analyses_basis:
             self.notice("SCIP returns no basis, which sensitivity and kappa need, so HiGHS is used.")
             solver = "highs"
-        return Request(driver, solver, settings)
+        return SolverChoice(driver, solver, settings)
 
-    def carry_out(self, request: Request, task: Task) -> Outcome:
+    def carry_out(self, choice: SolverChoice, task: Task) -> Outcome:
         problem = task.problem
-        settings = request.settings
+        settings = choice.settings
         if settings.relax:
             problem = problem.relaxed()
         if not settings.start:
             problem = problem._replace(guess=None)
         if problem is not task.problem:
             task = task._replace(problem=problem)
-        return self.run(request, problem, lambda search: carry_out(search, task))
+        return self.run(choice, problem, lambda search: carry_out(search, task))
 
-    def run(self, request: Request, problem: LinearProblem, work: Callable[[Search], Outcome]) -> Outcome:
+    def run(self, choice: SolverChoice, problem: LinearProblem, work: Callable[[Search], Outcome]) -> Outcome:
         """Do some work on the problem. Ctrl-C raises Interrupted, which carries what was found until then."""
-        name = request.solver
+        name = choice.solver
         size = (len(problem.row_lower), len(problem.cost))
         refused = self._refused.get(name)
         if refused and size[0] >= refused[0] and size[1] >= refused[1]:
             name = "highs"
         try:
-            return self._run(name, request.settings, work)
+            return self._run(name, choice.settings, work)
         except Unavailable as reason:
             self._refused[name] = size
             self.notice(f"{reason}, so HiGHS solves it.")
-            return self._run("highs", request.settings, work)
+            return self._run("highs", choice.settings, work)
 
     def notice(self, text: str) -> None:
         if text not in self._noticed:
@@ -105,7 +105,7 @@ class SolverPool:
         return self._backends[name]
 
     def _choice(self, driver: Driver) -> str:
-        name = driver.family
+        name = driver.product
         if name not in SOLVERS:
             self.notice(f'the solver "{driver.program}" is none of {", ".join(SOLVERS)}, so HiGHS is used.')
             return "highs"

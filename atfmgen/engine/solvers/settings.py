@@ -46,7 +46,7 @@ class Settings(NamedTuple):
     cutoff: float | None = None
     upper_cutoff: float | None = None  # for minimising with integer variables only
     lower_cutoff: float | None = None  # and for maximising
-    relaxation: int = 0  # feasrelax: 1 least total violation, 3 fewest violations; 4 and 6 then also optimise
+    feasrelax: int = 0  # 1 least total violation, 3 fewest violations; 4 and 6 then also optimise
     repair: int = 0  # feasopt: relax only an infeasible problem; 2 then also optimises
     repair_measure: int = 1  # feasoptobj: 1 least total violation, 2 fewest violations
     lower_penalty: float = 1.0

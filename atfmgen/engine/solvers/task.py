@@ -51,7 +51,7 @@ def _answer(search: Search, task: Task) -> Answer:
         return solve_ranked(search, task.problem, task.goals, task.slot)
     if task.penalties is None:
         return search.optimum(task.problem, search.settings, task.slot)
-    if search.settings.relaxation:
+    if search.settings.feasrelax:
         return elastic.solve_relaxed(search, task.problem, task.penalties)
     answer = search.optimum(task.problem, search.settings, task.slot)
     if answer.code != backend.INFEASIBLE:

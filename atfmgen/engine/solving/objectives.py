@@ -11,7 +11,7 @@ from atfmgen.engine.entities.rows import Objective
 from atfmgen.engine.generation.aims import Aim, first_aim
 from atfmgen.engine.generation.assembly import Chunk, GeneratedProblem
 from atfmgen.engine.solvers.interface import SolverOptionError
-from atfmgen.engine.solvers.pool import Request
+from atfmgen.engine.solvers.pool import SolverChoice
 from atfmgen.engine.solvers.ranked import Goal
 from atfmgen.engine.solvers.settings import Settings
 from atfmgen.engine.solving.tolerances import assemble
@@ -54,9 +54,9 @@ def _sense(chunk: Chunk, settings: Settings) -> bool:
     return chunk.entity.maximize if settings.maximize is None else settings.maximize
 
 
-def ranked_goals(model: Model, aims: list[Aim], request: Request, notice: Callable[[str], None]) -> list[Goal]:
+def ranked_goals(model: Model, aims: list[Aim], choice: SolverChoice, notice: Callable[[str], None]) -> list[Goal]:
     """The goals, still without their costs."""
-    settings = request.settings
+    settings = choice.settings
     suffixes = {name: _sent(model, aims, name) for name in ("objweight", "objpriority", "objabstol", "objreltol")}
     if not any(suffixes["objweight"]):  # AMPL does not send a suffix that is zero throughout
         suffixes["objweight"] = [1.0] * len(aims)
@@ -65,7 +65,7 @@ def ranked_goals(model: Model, aims: list[Aim], request: Request, notice: Callab
             message = f"obj:{number}:{name[3:]} speaks of an objective that the problem does not have."
             raise SolverOptionError(message, remedy=f"It has {len(aims)}, counted from 1.")
         suffixes[name][number - 1] = value
-    relative_to_first = settings.weight_sense == 1 or (settings.weight_sense is None and request.driver.classic)
+    relative_to_first = settings.weight_sense == 1 or (settings.weight_sense is None and choice.driver.classic)
     goals = []
     for aim, weight, *ranking in zip(aims, *suffixes.values(), strict=True):
         if not weight:
@@ -74,7 +74,7 @@ def ranked_goals(model: Model, aims: list[Aim], request: Request, notice: Callab
         priority, absolute, relative = ranking
         goals.append(Goal(np.zeros(0), aim.offset, -weight if against else weight, priority, absolute, relative))
     if settings.objective_options:
-        return _with_own_options(model, aims, goals, request, notice)
+        return _with_own_options(model, aims, goals, choice, notice)
     return goals
 
 
@@ -85,7 +85,7 @@ def _sent(model: Model, aims: list[Aim], suffix: str) -> list[float]:
 
 
 def _with_own_options(
-    model: Model, aims: list[Aim], goals: list[Goal], request: Request, notice: Callable[[str], None]
+    model: Model, aims: list[Aim], goals: list[Goal], choice: SolverChoice, notice: Callable[[str], None]
 ) -> list[Goal]:
     from atfmgen.engine.solvers.option_text import read_settings
 
@@ -99,7 +99,7 @@ def _with_own_options(
     for priority, values in phrases.items():
         if values:
             texts = [(f".{suffix}", f"{suffix.removeprefix(_OPTION)}={value!r}") for suffix, value in values.items()]
-            settings[priority], notices = read_settings(request.driver, texts, request.settings)
+            settings[priority], notices = read_settings(choice.driver, texts, choice.settings)
             for text in notices:
                 notice(text)
     return [goal._replace(settings=settings.get(goal.priority)) for goal in goals]

@@ -9,8 +9,8 @@ from atfmgen.engine.entities.rows import Constraint
 from atfmgen.engine.faults import Unsupported
 from atfmgen.engine.generation.assembly import GeneratedProblem
 from atfmgen.engine.generation.special import Rewriting
-from atfmgen.engine.solvers.conflicts import Candidates
 from atfmgen.engine.solvers.elastic import Penalties
+from atfmgen.engine.solvers.infeasible_subsets import Candidates
 from atfmgen.engine.solvers.interface import Flags, LinearProblem
 from atfmgen.engine.solvers.settings import Settings
 from atfmgen.engine.store.symbols import Column

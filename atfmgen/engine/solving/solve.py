@@ -45,13 +45,13 @@ class Solve:
         self._context = context
         self._model = context.model
         self._pool = pool
-        self._request = self._pool.request(context.options)
-        self._settings = settings = self._request.settings
+        self._choice = self._pool.choose(context.options)
+        self._settings = settings = self._choice.settings
         self._generated, self._aims = aimed(self._model, settings)
         self._goals: list[Goal] | None = None if self._aims else []
         aims = self._aims
         if aims and is_ranked(settings):
-            self._goals = ranked_goals(self._model, aims, self._request, self._pool.notice)
+            self._goals = ranked_goals(self._model, aims, self._choice, self._pool.notice)
             senses = [aims[0].maximize == (goal.weight >= 0) for goal in self._goals]
             aims = [aim._replace(maximize=sense) for aim, sense in zip(aims, senses, strict=True)]
         rewriting = Rewriting(self._generated, self._model, aims, bool(settings.ordered_sets))
@@ -111,7 +111,7 @@ class Solve:
         if settled is not None:
             return settled
         try:
-            outcome = self._pool.carry_out(self._request, self._task())
+            outcome = self._pool.carry_out(self._choice, self._task())
         except Interrupted as interrupted:
             raise Interrupted(after_solver(context, generated, interrupted.outcome)) from None
         if outcome.code == backend.OPTIMAL and not generated.columns.size and not self._model.all(Variable):
@@ -126,33 +126,33 @@ class Solve:
         problem = self._problem
         warm = _sends_basis(settings, options)
         if warm and not self._rewritten and not np.count_nonzero(problem.integer):
-            basis = starting_basis(self._generated, only_if_changed=self._request.solver in ("highs", "scip"))
+            basis = starting_basis(self._generated, only_if_changed=self._choice.solver in ("highs", "scip"))
             if basis is not None:
                 problem = problem._replace(basis=basis)
         penalties = None
-        if settings.relaxation or settings.repair:
+        if settings.feasrelax or settings.repair:
             from atfmgen.engine.solving import sent
 
             penalties = sent.penalties(self._model, self._generated, settings)
         slot = self._model.problem.declared_by.name if warm else None
-        endless = 1e100 if self._request.driver.family == "gurobi" else 1e20
+        endless = 1e100 if self._choice.driver.product == "gurobi" else 1e20
         return Task(problem, slot, options.get("objective_precision", "10"), self._goals, penalties, endless)
 
     def _with_conflict(self, outcome: Outcome) -> Outcome:
-        from atfmgen.engine.solvers.conflicts import find_conflict
+        from atfmgen.engine.solvers.infeasible_subsets import find_conflict
         from atfmgen.engine.solving import sent
 
         generated = self._generated
         if self._settings.relax:
             generated = generated._replace(problem=generated.problem.relaxed())
         candidates = sent.candidates(self._model, generated, self._settings, self._rewritten)
-        sided = self._request.driver.family != "gurobi"
+        sided = self._choice.driver.product != "gurobi"
 
         def work(search: Search) -> Outcome:
             suffix, line = find_conflict(search, generated.problem, candidates, sided)
             return extended(outcome, [line], [suffix])
 
-        return self._pool.run(self._request, self._problem, work)
+        return self._pool.run(self._choice, self._problem, work)
 
     def _with_times(self, outcome: Outcome, ready: float) -> Outcome:
         setup = ready - self._began
@@ -185,7 +185,7 @@ class Solve:
         """The solution is already stored, so a file that cannot be written is no reason to stop."""
         from atfmgen.engine.solving.exports import write_lines
 
-        for path, lines in export.results(self._settings, outcome, xml=self._request.driver.family == "cplex"):
+        for path, lines in export.results(self._settings, outcome, xml=self._choice.driver.product == "cplex"):
             if lines is None:
                 self._pool.notice(f'"{path}" is not written, as the solve gave no such result.')
                 continue

@@ -77,7 +77,7 @@ class Bench:
 
     def solve(self, p, settings=""):
         options = {"solver": self.solver, "mp_options": "threads=1 timelim=20 " + settings}
-        return self.pool.carry_out(self.pool.request(options), Task(p, "Initial"))
+        return self.pool.carry_out(self.pool.choose(options), Task(p, "Initial"))
 
 
 @pytest.fixture(params=PACKAGES)
@@ -238,7 +238,7 @@ def test_each_notice_comes_once(monkeypatch):
     bench = Bench("")
     options = {"solver": r"C:\ampl\cplexamp.exe", "cplex_options": "mipdisplay 2 primal timelimit = 0"}
     for _ in range(2):
-        outcome = bench.pool.carry_out(bench.pool.request(options), Task(market_split(), ""))
+        outcome = bench.pool.carry_out(bench.pool.choose(options), Task(market_split(), ""))
         assert re.match("HiGHS .*time limit", outcome.message)
     assert len(bench.notices) == 2
     assert "cplex is not installed" in bench.notices[0] and "ignoring mipdisplay 2, primal," in bench.notices[1]
