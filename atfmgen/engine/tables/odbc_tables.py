@@ -106,7 +106,7 @@ def _listed_attributes(path: str) -> list[str]:
     listed = []
     for line in read_text(path).splitlines():
         key, sign, value = line.partition("=")
-        if sign and key[0] != ";":
+        if sign and key and not key.startswith(";"):
             listed.append(f"{key.strip()}={_braced(value.strip())}")
     return listed
 

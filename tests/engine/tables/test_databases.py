@@ -54,6 +54,11 @@ def test_values_are_read_as_stored(script, sql, strings, key, second):
     assert read(script, strings, key) == ["AMS=2.5", f"{second}=1099511627776", "DUB=0"]
 
 
+def test_a_dsn_file_may_have_a_line_of_equals_signs(script, sql):
+    Path("d.dsn").write_text("[ODBC]\n======\nDRIVER=SQLite3\nDatabase = d.db\n")
+    assert read(script, '"ODBC" "d.dsn" "Fees"', "port") == ["AMS=2.5", "7=1099511627776", "DUB=0"]
+
+
 def test_a_named_data_source(script, sql, monkeypatch, tmp_path):
     Path("odbc.ini").write_text(f"[fees]\nDriver=SQLite3\nDatabase={tmp_path / 'd.db'}\n")
     monkeypatch.setenv("ODBCINI", str(tmp_path / "odbc.ini"))
