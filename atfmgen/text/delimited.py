@@ -37,7 +37,9 @@ class Dialect(NamedTuple):
 
     def rows(self, text: Text, start: int = 0) -> Iterator[tuple[int, list[str]]]:
         """The first line and the cells, as written, of each row that is not empty."""
-        separator, quote, lines = self.separator, self.quote, text.lines
+        separator = self.separator
+        quote = self.quote
+        lines = text.lines
         blank = separator + " \t\xa0"
         end = start
         for number in range(start, len(lines)):
@@ -83,7 +85,8 @@ class Dialect(NamedTuple):
 @cache
 def _patterns(dialect: Dialect) -> tuple[re.Pattern[str], re.Pattern[str]]:
     """A cell with its separator, and a quoted cell that is still open at the end of the line."""
-    separator, quote = re.escape(dialect.separator), dialect.quote
+    separator = re.escape(dialect.separator)
+    quote = dialect.quote
     blank = "[" + " \t".replace(dialect.separator, "") + "]*+"
     opened = rf"{blank}{quote}(?:[^{quote}]++|{quote}{quote})*+"
     cell = rf"({opened}{quote}{blank}|(?!{blank}{quote})[^{separator}]*+)({separator}|\Z)"

@@ -23,7 +23,8 @@ def measured(*command: object, runs: int = 5) -> tuple[float, int, str]:
     for _ in range(runs):
         started = time.perf_counter()
         with subprocess.Popen([str(word) for word in command], stdout=subprocess.PIPE, text=True) as process:
-            output, (_, status, usage) = process.stdout.read(), os.wait4(process.pid, 0)
+            output = process.stdout.read()
+            _, status, usage = os.wait4(process.pid, 0)
         if status:
             sys.exit(f"failed: {command}\n{output}")
         seconds.append(time.perf_counter() - started)
@@ -32,7 +33,9 @@ def measured(*command: object, runs: int = 5) -> tuple[float, int, str]:
 
 def glpsol(model: Path, mps: Path) -> tuple[float, str]:
     """Its seconds until it has built the matrix and starts to write it, and the size that it reports."""
-    started, seconds, output = time.perf_counter(), 0.0, ""
+    started = time.perf_counter()
+    seconds = 0.0
+    output = ""
     command = ["glpsol", "--check", "-m", model, "-d", model.with_suffix(".dat"), "--wfreemps", mps]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         for line in process.stdout:
@@ -96,7 +99,8 @@ def main() -> None:
         scratch = Path(name)
         if chosen.folder is None:
             against_libraries(scratch / "small")
-            chosen.folder, chosen.large = scratch / "small", scratch / "large"
+            chosen.folder = scratch / "small"
+            chosen.large = scratch / "large"
             measured(sys.executable, write_data.__file__, chosen.large, "--scale", 10, runs=1)
         against_glpsol(chosen.folder, chosen.large, scratch)
 

@@ -12,7 +12,8 @@ def median(random: Random, scale: float) -> Iterator[str]:
 
 
 def table(random: Random, scale: float) -> Iterator[str]:
-    nutrients, ingredients = [f"n{k}" for k in range(round(1000 * scale))], " ".join(f"i{k}" for k in range(1000))
+    nutrients = [f"n{k}" for k in range(round(1000 * scale))]
+    ingredients = " ".join(f"i{k}" for k in range(1000))
     yield f"set NUTRIENTS := {' '.join(nutrients)};\nset INGREDIENTS := {ingredients};\nparam content: {ingredients} :="
     amounts = [str(k / 8) for k in range(1, 2000)]
     yield from (f"{name} {' '.join(random.choices(amounts, k=1000))}" for name in nutrients)
@@ -28,7 +29,8 @@ def sectors(random: Random, scale: float) -> Iterator[str]:
     yield from (f"[{train},*] " + " ".join(f"{n} {b}" for n, b in enumerate(line, 1)) for train, line in lines.items())
     yield ";\nparam due :="
     for train, line in lines.items():
-        start, step = random.randint(1, 120), random.randint(1, 4)
+        start = random.randint(1, 120)
+        step = random.randint(1, 4)
         yield f"[{train},*] " + " ".join(f"{n + 1} {start + n * step}" for n in range(len(line) + 1))
     yield ";"
 
