@@ -52,9 +52,9 @@ def _run(arguments: list[str]) -> int:
         print(_USAGE, end="")
         return 0
     if flags in (["-v"], ["--version"]):
-        from atfmgen.engine.options import VERSION
+        from atfmgen.engine.options import BANNER
 
-        print(VERSION)
+        print(BANNER)
         return 0
     if flags and (flags != ["--check"] or not files):
         raise InputError(f"these arguments are not supported: {' '.join(arguments)}", remedy=_USAGE.rstrip())

@@ -8,8 +8,9 @@ from collections.abc import Mapping
 from functools import lru_cache
 
 from atfmgen.errors import InputError
+from atfmgen.version import VERSION
 
-VERSION = "atfmgen-ampl 0.1.0, an independent implementation of the AMPL language"
+BANNER = f"atfmgen-ampl {VERSION}, an independent implementation of the AMPL language"
 
 _DEFAULTS = {
     # Output
@@ -138,7 +139,7 @@ def own_options() -> frozenset[str]:
 
 def initial_options() -> dict[str, str]:
     """As in AMPL, environment variables give options their first values."""
-    return {**_DEFAULTS, **os.environ, "version": VERSION}
+    return {**_DEFAULTS, **os.environ, "version": BANNER}
 
 
 def number_option(options: Mapping[str, str], name: str) -> float:

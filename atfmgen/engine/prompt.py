@@ -16,7 +16,7 @@ def read_standard_input(session: Session) -> None:
         session.run_text(decode_text(sys.stdin.buffer.read(), "-"))
         return
     with contextlib.suppress(ImportError):
-        import readline  # Windows has none
+        import readline  # loading it gives input() history and editing; Windows has none
 
         readline.set_auto_history(True)
     pending = ""

@@ -58,7 +58,7 @@ def _set_of(names: Iterable[str]) -> Table:
 
 def install(model: Model, status: Mapping[str, Value]) -> None:
     def libraries() -> Table:
-        return _set_of(re.split(r"[/\\]", path)[-1] for path in model.problem.options.get(LOADED, "").splitlines())
+        return _set_of(re.split(r"[/\\]", path)[-1] for path in model.options.get(LOADED, "").splitlines())
 
     for entity in (
         BuiltIn("_HANDLERS", model, SET, lambda: _set_of(_HANDLERS)),

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 
 import numpy as np
@@ -35,27 +35,35 @@ _Entries = dict[int, list[tuple[int, float]]]  # for each member of a variable, 
 @COMMANDS.add("expand")
 def _expand(context: Context, tree: Tree) -> Action:
     braces, arguments, redirection = tree.children
-    indexing, inner = context.binder.optional_indexing(braces)
-    nodes = inner.arguments(arguments)
+    named = named_members(context, braces, arguments)
     writer = output(context, redirection, "expand")
 
     def run() -> None:
         model = context.model
-        chosen = chosen_members(model, nodes, indexing) if nodes else _rows_of(model, model.problem)
+        chosen = named() if named else _rows_of(model, model.problem)
         expander = Expander(model, Expansion.of(context.options))
         writer()("".join(expander.block(entity, position) for entity, position in chosen))
 
     return run
 
 
-def chosen_members(model: Model, nodes: Sequence[Node], indexing: Indexing | None) -> list[Member]:
-    """What the arguments name. A problem stands for its objectives and constraints."""
+def named_members(context: Context, braces: Tree | None, arguments: Tree | None) -> Callable[[], list[Member]] | None:
+    """Gives what a command's arguments name, each time that it runs. None if it has no arguments."""
+    indexing, inner = context.binder.optional_indexing(braces)
+    nodes = inner.arguments(arguments)
+    if not nodes:
+        return None
+    return lambda: _chosen_members(context.model, nodes, indexing)
+
+
+def _chosen_members(model: Model, nodes: Sequence[Node], indexing: Indexing | None) -> list[Member]:
+    """A problem stands for its objectives and constraints."""
     return [member for _ in each_member(indexing) for node in nodes for member in _members(model, node)]
 
 
 def _members(model: Model, node: Node) -> Iterator[Member]:
     if node.type == LIST or node.op == "tuple":
-        yield from chosen_members(model, node.args, node.indexing if node.type == LIST else None)
+        yield from _chosen_members(model, node.args, node.indexing if node.type == LIST else None)
         return
     entity = node.entity if node.op in ("ref", "whole") else None
     if not isinstance(entity, RowEntity | Variable | Synonym | ProblemEntity):

@@ -58,7 +58,7 @@ def declaration_text(model: Model, entity: Entity) -> str:
 
 
 def _declaration(model: Model, tree: Tree) -> str:
-    return declaration_layout(tree, reprinter(model), Style.of(model.problem.options).display_width)
+    return declaration_layout(tree, reprinter(model), Style.of(model.options).display_width)
 
 
 def _listing(model: Model, kind: str) -> str:
@@ -71,7 +71,7 @@ def _listing(model: Model, kind: str) -> str:
     names = sorted(model.suffixes if kind == "suffix" else (name for name in entities if entities[name].kind == kind))
     singular, plural = _HEADINGS[kind]
     heading = f"{plural}:" if len(names) > 1 else f"{singular}:"
-    return names_layout(heading, names, Style.of(model.problem.options)) if names else ""
+    return names_layout(heading, names, Style.of(model.options)) if names else ""
 
 
 def _check(model: Model, number: Tree) -> str:

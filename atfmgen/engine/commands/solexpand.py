@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from atfmgen.engine.commands.expand import Expander, Member, chosen_members
+from atfmgen.engine.commands.expand import Expander, Member, named_members
 from atfmgen.engine.commands.redirection import output
 from atfmgen.engine.entities.base import Entity
 from atfmgen.engine.entities.rows import Objective, RowEntity
@@ -27,8 +27,7 @@ COMMANDS = RuleTable[Compiler]()
 @COMMANDS.add("solexpand")
 def _solexpand(context: Context, tree: Tree) -> Action:
     braces, arguments, redirection = tree.children
-    indexing, inner = context.binder.optional_indexing(braces)
-    nodes = inner.arguments(arguments)
+    named = named_members(context, braces, arguments)
     writer = output(context, redirection, "solexpand")
 
     def run() -> None:
@@ -36,7 +35,7 @@ def _solexpand(context: Context, tree: Tree) -> Action:
         if not presolved.reported:
             report(context.for_solving())
         expander = _SolverExpander(presolved, Expansion.of(context.options))
-        chosen = chosen_members(context.model, nodes, indexing) if nodes else expander.sent_rows()
+        chosen = named() if named else expander.sent_rows()
         writer()("".join(expander.block(*member) for member in chosen))
 
     return run

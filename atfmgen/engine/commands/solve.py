@@ -25,7 +25,7 @@ COMMANDS = RuleTable[Compiler]()
 
 @COMMANDS.add("solve")
 def _solve(context: Context, tree: Tree) -> Action:
-    (reference, redirection) = tree.children
+    reference, redirection = tree.children
     try:
         choose = _chooser(context, *reference.children) if reference else None
         writer = output(context, redirection, "solve")

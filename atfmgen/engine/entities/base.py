@@ -31,6 +31,10 @@ class Owner(Protocol):
     @property
     def options(self) -> dict[str, str]: ...
 
+    @property
+    def problem(self) -> object:
+        """The current one, to compare with."""
+
 
 class Origin(Protocol):
     """The data statement or table that gave some values, for errors that are found later."""

@@ -56,20 +56,27 @@ class Suffixes(dict[str, str]):
     def declared(self, name: str) -> Suffix:
         return self._declared.get(name) or Suffix(name, self[name] == SYMBOL, direction="OUT")
 
+    @property
+    def go_to_solvers(self) -> bool:
+        return bool(int(number_option(self._options(), "send_suffixes")) & 1)
+
+    @property
+    def come_from_solvers(self) -> bool:
+        return bool(int(number_option(self._options(), "send_suffixes")) & 2)
+
     def returned(self, name: str, table: str = "") -> bool:
         """Declare a suffix as a solver does, symbolic if it has a table. False if its values are not wanted."""
-        options = self._options()
-        if not int(number_option(options, "send_suffixes")) & 2:
+        if not self.come_from_solvers:
             return False
         if name not in self:
             self.declare(Suffix(name, symbolic=bool(table), direction="OUT"))
         if table:
-            options[f"{name}_table"] = table
+            self._options()[f"{name}_table"] = table
         return self.declared(name).direction in ("OUT", "INOUT")
 
     def is_sent(self, name: str) -> bool:
         """Whether a solver gets to see the suffix."""
-        if name not in self or not int(number_option(self._options(), "send_suffixes")) & 1:
+        if name not in self or not self.go_to_solvers:
             return False
         return self.declared(name).direction in ("IN", "INOUT")
 

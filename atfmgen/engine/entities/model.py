@@ -30,7 +30,6 @@ class Model:
         initial = self.built_ins["Initial"] = ProblemEntity("Initial", self)
         initial.options = options
         self.problem: Problem = initial.member(())  # changed only by `choose`
-        self.problem.is_current = True
 
     @property
     def options(self) -> dict[str, str]:
@@ -39,9 +38,7 @@ class Model:
 
     def choose(self, problem: Problem) -> None:
         """Choosing a problem also chooses its environment."""
-        self.problem.is_current = False
         self.problem = problem
-        problem.is_current = True
         problem.enter(problem.home)
 
     def find(self, name: str) -> Entity | None:

@@ -31,7 +31,6 @@ class Problem:
     def __init__(self, declared_by: ProblemEntity, key: Key) -> None:
         self.declared_by = declared_by
         self.key = key
-        self.is_current = False
         self.name = subscripted(declared_by.name, key)
         self.home = declared_by.home()
         self.environment_name, self.options = self.home
@@ -159,7 +158,7 @@ class ProblemEntity(Entity):
         if suffix == "result":
             return self._result_word
         if suffix == "astatus":
-            return lambda key: "in" if self.member(key).is_current else "drop"
+            return lambda key: "in" if self.member(key) is self.owner.problem else "drop"
         return lambda key: self.member(key).results.get(suffix, 0.0)
 
     def _result_word(self, key: Key) -> Value:

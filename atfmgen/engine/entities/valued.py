@@ -11,7 +11,7 @@ from atfmgen.engine.entities.base import Declaration, Entity, Origin, Owner
 from atfmgen.engine.entities.changes import Cached, Signal, signals_of
 from atfmgen.engine.evaluate.scalar import evaluate
 from atfmgen.engine.faults import EvaluationError, InvalidSubscripts
-from atfmgen.engine.language.nodes import Dummy, Node, present
+from atfmgen.engine.language.nodes import Dummy, Node, bind_dummies, present
 from atfmgen.engine.store.symbols import Key, Mask, subscripted
 from atfmgen.engine.store.table import Table
 from atfmgen.errors import DataError, Place
@@ -171,7 +171,7 @@ class Valued(Entity):
                 self.memo.pop(key, None)
                 raise
             finally:
-                self._restore(saved)
+                bind_dummies(self._locals, saved)
         return value
 
     def _evaluated(self, key: Key) -> Any:
@@ -205,15 +205,11 @@ class Valued(Entity):
                 continue
             finally:
                 self._depth -= 1
-                self._restore(saved)
+                bind_dummies(self._locals, saved)
             del waiting[current]
             if not waiting:
                 return value
             self.memo[current] = value
-
-    def _restore(self, saved: list[Any]) -> None:
-        for dummy, value in zip(self._locals, saved, strict=True):
-            dummy.value = value
 
     def _try_all(self) -> bool:
         """A member that has no value is an error only where it is used, as with AMPL's `option lazy`."""

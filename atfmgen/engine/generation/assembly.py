@@ -177,7 +177,7 @@ def _first_objective(model: Model) -> list[Chunk]:
 
 
 def _column_data(model: Model, columns: Columns) -> tuple[Column, Column, Mask, Mask, Column | None]:
-    restart = number_option(model.problem.options, "reset_initial_guesses")
+    restart = number_option(model.options, "reset_initial_guesses")
     lower = np.empty(columns.size)
     upper = np.empty(columns.size)
     integer = np.empty(columns.size, np.bool_)

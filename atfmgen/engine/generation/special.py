@@ -57,7 +57,7 @@ class Rewriting:
             _restrict(extension, segment, model)
         _add_ordered_sets(extension, ordered)
         self.problem = extension.finished()
-        if number_option(model.problem.options, "relax_integrality"):
+        if number_option(model.options, "relax_integrality"):
             self.problem = self.problem.relaxed()
 
     def costs(self) -> list[Column]:

@@ -34,7 +34,7 @@ class Presolved:
     def __init__(self, model: Model, generated: GeneratedProblem, last: Presolved | None) -> None:
         self.model = model
         self.generated = generated
-        self.options = options = model.problem.options
+        self.options = options = model.options
         self.places = placements(generated)
         self.reported = False  # whether its statistics have been shown
         self.reduction: Reduction

@@ -62,7 +62,7 @@ class Context(NamedTuple):
 
     @property
     def options(self) -> dict[str, str]:
-        return self.workspace.model.problem.options
+        return self.workspace.options
 
     @property
     def console(self) -> LoggingConsole:

@@ -56,7 +56,7 @@ class Workspace:
     @property
     def options(self) -> dict[str, str]:
         """Those of the current problem."""
-        return self.model.problem.options
+        return self.model.options
 
     @cached_property
     def random(self) -> Random:

@@ -54,15 +54,9 @@ class SolverPool:
         return SolverChoice(driver, solver, settings)
 
     def carry_out(self, choice: SolverChoice, task: Task) -> Outcome:
-        problem = task.problem
-        settings = choice.settings
-        if settings.relax:
-            problem = problem.relaxed()
-        if not settings.start:
-            problem = problem._replace(guess=None)
-        if problem is not task.problem:
-            task = task._replace(problem=problem)
-        return self.run(choice, problem, lambda search: carry_out(search, task))
+        if not choice.settings.start:
+            task = task._replace(problem=task.problem._replace(guess=None))
+        return self.run(choice, task.problem, lambda search: carry_out(search, task))
 
     def run(self, choice: SolverChoice, problem: LinearProblem, work: Callable[[Search], Outcome]) -> Outcome:
         """Do some work on the problem. Ctrl-C raises Interrupted, which carries what was found until then."""

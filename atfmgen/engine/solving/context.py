@@ -19,4 +19,4 @@ class SolveContext(NamedTuple):
 
     @property
     def options(self) -> dict[str, str]:
-        return self.model.problem.options
+        return self.model.options

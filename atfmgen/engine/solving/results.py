@@ -12,7 +12,6 @@ from atfmgen.engine.entities.rows import Objective
 from atfmgen.engine.entities.suffixed import Suffixed
 from atfmgen.engine.generation.aims import Aim
 from atfmgen.engine.generation.assembly import GeneratedProblem
-from atfmgen.engine.options import number_option
 from atfmgen.engine.solvers.backend import FAILURE
 from atfmgen.engine.solvers.interface import LinearProblem, Outcome, Returned, SolverOptionError
 from atfmgen.engine.solvers.settings import Settings
@@ -31,7 +30,7 @@ def store_solution(
     if outcome.values is not None:
         _store_columns(generated, "val", outcome.values)
     _store_rows(generated, "dual", outcome.duals)
-    if settings.basis & 2 and int(number_option(model.problem.options, "send_suffixes")) & 2:
+    if settings.basis & 2 and model.suffixes.come_from_solvers:
         columns, rows = statuses(generated, solved, outcome)
         _store_columns(generated, "sstatus", columns)
         _store_rows(generated, "sstatus", rows)

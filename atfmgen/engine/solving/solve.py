@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -22,7 +21,6 @@ from atfmgen.engine.solvers.pool import SolverPool
 from atfmgen.engine.solvers.ranked import Goal
 from atfmgen.engine.solvers.report import extended
 from atfmgen.engine.solvers.search import Search
-from atfmgen.engine.solvers.settings import Settings
 from atfmgen.engine.solvers.task import Task
 from atfmgen.engine.solving import results
 from atfmgen.engine.solving.basis import starting_basis
@@ -124,7 +122,7 @@ class Solve:
         options = self._context.options
         settings = self._settings
         problem = self._problem
-        warm = _sends_basis(settings, options)
+        warm = settings.basis & 1 and number_option(options, "send_statuses") and self._model.suffixes.go_to_solvers
         if warm and not self._rewritten and not np.count_nonzero(problem.integer):
             basis = starting_basis(self._generated, only_if_changed=self._choice.solver in ("highs", "scip"))
             if basis is not None:
@@ -193,9 +191,3 @@ class Solve:
                 write_lines(path, lines)
             except InputError as error:
                 self._context.console.warn(error)
-
-
-def _sends_basis(settings: Settings, options: Mapping[str, str]) -> bool:
-    if not settings.basis & 1 or not number_option(options, "send_statuses"):
-        return False
-    return bool(int(number_option(options, "send_suffixes")) & 1)

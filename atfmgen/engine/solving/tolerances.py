@@ -19,7 +19,7 @@ def assemble(model: Model, all_objectives: bool = False) -> GeneratedProblem:
     """The current problem, without its piecewise-linear terms and other special forms."""
     for check in model.checks:
         check.run()
-    return _forgiving(as_declared(model, all_objectives), model.problem.options)
+    return _forgiving(as_declared(model, all_objectives), model.options)
 
 
 def _forgiving(generated: GeneratedProblem, options: Mapping[str, str]) -> GeneratedProblem:

@@ -76,7 +76,7 @@ class SolverView:
         return self.presolved().suffix(entity, name)
 
     def substitutes(self) -> bool:
-        return bool(number_option(self._model.problem.options, "substout"))
+        return bool(number_option(self._model.options, "substout"))
 
     def statuses(self, entity: Entity, rows: Rows) -> Column:
         if isinstance(entity, Variable) and entity.definition:
@@ -101,7 +101,7 @@ class SolverView:
         return self._prices.get()[variable]
 
     def deduced_values(self, variable: Entity) -> Column | None:
-        if self.generating.depth or not number_option(self._model.problem.options, "presolve"):
+        if self.generating.depth or not number_option(self._model.options, "presolve"):
             return None
         if not self._presolved.fresh:
             if not (self._runs_left and self._model.all(Constraint)):

@@ -46,7 +46,7 @@ def _draw(
         )
 
     for one in instance.aircraft:
-        (speed, level) = clearances[one.name]
+        speed, level = clearances[one.name]
         end = position(one.name, minutes)
         axes.plot(
             [one.x, end.real],

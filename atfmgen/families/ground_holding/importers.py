@@ -49,7 +49,7 @@ def _convert(request: ImportRequest) -> Imported:
         raise InputError("a period is longer than a day.", remedy="Give its length in minutes, such as period=15.")
     schedule = read_schedule(path, options)
     clock = _Clock(schedule, options["period"])
-    (pairs, linking_notes) = linked(schedule.legs, options)
+    pairs, linking_notes = linked(schedule.legs, options)
     codes = sorted({code for leg in schedule.legs for code in (leg.origin, leg.destination)})
     GENERATED_ITEMS.check(clock.horizon * len(codes), "the airports' periods come to")
     airports = Names("airport", map(Word, codes))

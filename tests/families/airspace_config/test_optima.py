@@ -53,8 +53,8 @@ def test_exact_methods_equal_brute_force_and_the_integer_program(engine):
     binding = infeasible = 0
     for seed in range(600):
         data = tiny(seed)
-        (best, unreachable) = brute_force(data, data.quiescence)
-        (free, _) = brute_force(data, 0)
+        best, unreachable = brute_force(data, data.quiescence)
+        free, _ = brute_force(data, 0)
         if best != free:
             binding += 1
         if best is None:
