@@ -27,6 +27,9 @@ from atfmgen.engine.solvers.nonlinear.lowering import lowered
 from atfmgen.engine.solvers.settings import Settings
 
 _GRACE_SECONDS = 5.0  # after a time limit or Ctrl-C, until the process is killed
+# Where terms cancel as SCIP multiplies out a product, a residue such as 1e-18 is left. SCIP then scales that row up as
+# far as this value. At its own 1e15, rounding errors exceed the tolerance, and it cuts off optima.
+_LARGEST_COEFFICIENT = 1e9
 
 
 class SpatialScip(Backend):
@@ -90,6 +93,7 @@ def _parameters(problem: SolverProblem, settings: Settings) -> dict[str, float]:
     parameters = scip_terms.parameters(settings) | scip_terms.targets(settings, 1.0)
     parameters["limits/gap"] = max(settings.gap, backend.SPATIAL_GAP)
     parameters.setdefault("limits/absgap", backend.SPATIAL_GAP)
+    parameters["numerics/hugeval"] = _LARGEST_COEFFICIENT
     if problem.nonlinear is not None and len(problem.nonlinear.exclusions):
         parameters["misc/allowstrongdualreds"] = False  # with ordered sets, these can cut off every optimum
     if settings.brief:
