@@ -18,10 +18,9 @@ from atfmgen.blueprint.options import (
 from atfmgen.errors import InputError, suggestion
 from atfmgen.runner.solvers import find_program
 from atfmgen.settings import Setting, Settings
-from atfmgen.text.solver_names import KNOWN, LINEAR, is_path, known_name
+from atfmgen.text.solver_names import GLOBAL, KNOWN, LINEAR, is_path, known_name
 
 DEFAULT_SOLVER = "highs"
-_GLOBAL_SOLVERS = ("scip", "baron", "couenne", "lindoglobal")
 DIAGNOSE = Setting("diagnose", float, 10.0, "the seconds spent finding where an infeasible instance fails; 0 skips it")
 
 
@@ -54,10 +53,10 @@ def solver_for(formulations: Sequence[Formulation], instance: Instance, solver: 
     if not nonlinear:
         return solver
     if solver is None:
-        return _GLOBAL_SOLVERS[0]
-    if known_name(solver) not in (*_GLOBAL_SOLVERS, None):
+        return GLOBAL[0]
+    if known_name(solver) not in (*GLOBAL, None):
         message = f'{nonlinear[0]} is nonlinear on this instance, and "{solver}" is no global solver of such models.'
-        raise InputError(message, remedy=f"Name no solver, or choose from: {', '.join(_GLOBAL_SOLVERS)}.")
+        raise InputError(message, remedy=f"Name no solver, or choose from: {', '.join(GLOBAL)}.")
     return solver
 
 

@@ -26,7 +26,7 @@ from atfmgen.runner.outcomes import INFEASIBLE, NO_SOLUTION, Reply, Solved
 from atfmgen.runner.replies import Reading
 from atfmgen.runner.solvers import solver_program
 from atfmgen.text.literals import quote
-from atfmgen.text.solver_names import is_path, known_name, recorded_name
+from atfmgen.text.solver_names import GLOBAL, is_path, known_name, recorded_name
 
 _NOTICE = "Warning: "  # as the built-in engine begins its own
 _REFUSED = 256  # solve_exitcode, when a built-in solver will not take the problem
@@ -73,7 +73,8 @@ class Job(Generic[InstanceT]):
     @cached_property
     def program(self) -> str | None:
         """The solver's program, or None for a part of the built-in engine."""
-        return solver_program(self.solver, self.connection, self.own_model)
+        needs_global = self.formulation.needs_global_solver(self.instance)
+        return solver_program(self.solver, self.connection, self.own_model, needs_global)
 
     @contextmanager
     def timed(self, phase: str) -> Iterator[None]:
@@ -174,6 +175,8 @@ class Job(Generic[InstanceT]):
         solver = recorded_name(self.solver)
         if not self.program and exit_code == _REFUSED:
             remedy = "Choose another: highs and scip take any size, and scip any model. Or name none."
+            if self.formulation.needs_global_solver(self.instance):
+                remedy = f"This model needs a global solver: {', '.join(GLOBAL)}, or the path of such a program."
             raise SolverRefused(message, remedy=remedy)
         if not self.program:  # a built-in solver's message begins with its name
             solver = known_name(re.split(r"\W", message)[0]) or solver

@@ -14,7 +14,7 @@ from atfmgen.text.solver_names import BUILT_IN, LINEAR, is_path, known_name
 _PACKAGES = {"cplex": "cplex", "gurobi": "gurobipy"}
 
 
-def solver_program(solver: str, connection: Connection, own_model: bool) -> str | None:
+def solver_program(solver: str, connection: Connection, own_model: bool, needs_global: bool = False) -> str | None:
     """The path of the program that will solve, or None for a built-in solver. One that is missing is refused."""
     if not own_model:
         refuse_continuous(solver)
@@ -27,7 +27,8 @@ def solver_program(solver: str, connection: Connection, own_model: bool) -> str 
         remedy = "Check its path, which starts at the current folder, and its permissions."
         raise InputError(f'the solver "{solver}" is not a program that you may run.', remedy=remedy)
     if name not in BUILT_IN:
-        remedy = f"Add its folder to the PATH, or choose from: {', '.join(LINEAR)}."
+        others = "choose scip" if needs_global else f"choose from: {', '.join(LINEAR)}"
+        remedy = f"Add its folder to the PATH, or {others}."
         raise InputError(f'the solver "{solver}" is not built in, and no such program is on the PATH.', remedy=remedy)
     if name in _PACKAGES and not find_spec(_PACKAGES[name]):
         raise InputError(f'the solver "{solver}" is not installed.', remedy=f'To add it: pip install "atfmgen[{name}]"')

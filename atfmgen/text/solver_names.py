@@ -3,6 +3,7 @@
 import re
 
 LINEAR = ("highs", "scip", "cplex", "gurobi")
+GLOBAL = ("scip", "baron", "couenne", "lindoglobal")  # for the formulations that are not linear
 BUILT_IN = (*LINEAR, "pounce")  # the last is for nonlinear problems only
 # The solvers in AMPL's documentation.
 KNOWN = (
