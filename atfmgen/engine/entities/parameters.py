@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -31,6 +32,9 @@ from atfmgen.engine.store.table import Table
 from atfmgen.engine.syntax.tree import Tree
 from atfmgen.text.literals import Value
 
+if TYPE_CHECKING:
+    from atfmgen.engine.entities.layering import Layering
+
 
 class Parameter(Valued):
     """Given values are kept apart from the indexing set, which may be huge, unknown yet, or changing."""
@@ -50,10 +54,17 @@ class Parameter(Valued):
         self._defaulted: list[Table] = []  # under --strict, the keys whose defaults were read as arrays
         self._values_checked = False
         self._computed = Cached(self._compute, self.formula_signals)
+        self._start_layering: Callable[[], Layering] | None = None
+        self._layering: Layering | None = None
 
     def finish(self) -> None:
         super().finish()
         self._computed.drop()
+        self._start_layering = None
+        if self.recursive and self.arity:
+            from atfmgen.engine.entities.layering import starter  # few models need it, and start-up counts
+
+            self._start_layering = starter(self)
         if self.defined or self._keys.dimension != self.arity:
             self._clear()
 
@@ -81,6 +92,7 @@ class Parameter(Valued):
         self._values_checked = False
         if self.recursive:
             self.memo.clear()
+            self._layering = None
         elif self.checks:
             self.memo.pop(key, None)  # checked when next read, as the bounds may be about to change too
         elif self._watching:
@@ -98,6 +110,7 @@ class Parameter(Valued):
         else:
             self._store(keys.take(last), values[last])
         self.memo.clear()
+        self._layering = None
         self.signal.fire()
 
     def load(self, keys: Table, values: Column, default: Value | None, origin: Origin) -> None:
@@ -168,6 +181,7 @@ class Parameter(Valued):
     def _forget(self) -> None:
         super()._forget()
         self._defaulted.clear()
+        self._layering = None
         self._values_checked = False
 
     # Reading
@@ -202,8 +216,22 @@ class Parameter(Valued):
         with self.computing():
             return np.array(vector.values(self.formula, frame))
 
+    def _layers(self) -> Layering | None:
+        if self._layering is None and self._start_layering and self.data_default is None:
+            self._layering = self._start_layering()
+        return self._layering
+
+    def _from_layers(self, key: Key) -> Value | None:
+        layers = self._layers()
+        return layers.value(key, may_compute=not self._depth) if layers else None
+
+    def _are_layers_due(self) -> bool:
+        return self._layering is not None and self._layering.is_due
+
     def column(self, keys: Sequence[Column], size: int) -> Column:
         if self._depth:
+            if self._layering:
+                self._layering.note_terms(size)
             return np.full(size, np.nan)
         self.prepare()
         is_computed = self.defined and self._whole
@@ -222,6 +250,9 @@ class Parameter(Valued):
         found = looked_up(table, values, keys, size)
         if self.data_default is not None or (self.formula and not is_computed and not self.recursive):
             self._fill_defaults(found, keys)
+        elif layers := self._layers():
+            missing = np.isnan(found)
+            found[missing] = layers.column(Table(keys, size).take(missing))
         return found
 
     def _fill_defaults(self, found: Column, keys: Sequence[Column]) -> None:

@@ -61,8 +61,11 @@ class Valued(Entity):
 
     def finish(self) -> None:
         """End the declaration."""
-        nodes = self.formula.walk() if self.formula else ()
-        self.recursive = any(node.op == "ref" and node.entity is self for node in nodes)
+        nodes = list(self.formula.walk()) if self.formula else []
+        for node in reversed(nodes):  # the parts before the whole
+            is_own = node.op == "ref" and node.entity is self
+            node.recursive = is_own or any(part.recursive for part in node.parts)
+        self.recursive = self.formula is not None and self.formula.recursive
         self._locals = [*self.dummies, *(dummy for node in self.all_nodes() for dummy in node.local_dummies())]
         self.forget_signals()
         self._is_complete.drop()
@@ -163,6 +166,9 @@ class Valued(Entity):
         value = self._given(key)
         if value is None:
             value = self._recursively(key) if self.recursive else self._derived(key)
+        return self._remembered(key, value)
+
+    def _remembered(self, key: Key, value: Any) -> Any:
         self.memo[key] = value
         if self.checks:
             saved = [dummy.value for dummy in self._locals]
@@ -187,10 +193,13 @@ class Valued(Entity):
 
     def _recursively(self, key: Key) -> Any:
         """Python's stack is short, so a long chain of members is computed from its far end."""
-        if self._depth >= _DEEPEST_RECURSION:
-            raise _TooDeep(key)
         waiting = {key: None}
         while True:
+            value = self._from_layers(key)
+            if value is not None:
+                return value
+            if self._depth >= _DEEPEST_RECURSION or (self._depth and self._are_layers_due()):
+                raise _TooDeep(key)
             current = next(reversed(waiting))
             saved = [dummy.value for dummy in self._locals]
             self._depth += 1
@@ -210,7 +219,14 @@ class Valued(Entity):
             del waiting[current]
             if not waiting:
                 return value
-            self.memo[current] = value
+            self._remembered(current, value)
+
+    def _from_layers(self, key: Key) -> Any:
+        """The value of a recursive definition, if it is computed together with many others, or else None."""
+        return None
+
+    def _are_layers_due(self) -> bool:
+        return False
 
     def _try_all(self) -> bool:
         """A member that has no value is an error only where it is used, as with AMPL's `option lazy`."""

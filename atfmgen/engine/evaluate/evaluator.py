@@ -100,6 +100,8 @@ class Evaluator:
             if node.op == "dummy":
                 return frame.column(node.value)
             for source, rows in frame.sources:
+                if node.recursive:  # a row that was filtered out may lead back to the member being computed
+                    break
                 if needed <= source.bound and (node in source.memo or source.size <= 2 * frame.size):
                     hoisted = self._remembered(node, source)
                     if hoisted is not None:

@@ -6,6 +6,7 @@ from collections import defaultdict
 from heapq import heappop, heappush
 
 import numpy as np
+from numpy.typing import NDArray
 
 from atfmgen.engine.evaluate.linear import LinearVariable, Scale, Terms
 from atfmgen.engine.faults import EvaluationError
@@ -28,7 +29,7 @@ class Recurrence:
         terms = Terms(variable.size(), kept=variable)
         terms.add(variable.definition, variable.frame(), np.arange(terms.size), 1.0)
         self._steps = Matrix.of([part for part in terms.parts if part.variable is variable], terms.size)
-        self._level = _levels(self._steps)
+        self._level = longest_chains(self._steps.row_start, self._steps.member)
         if (self._level < 0).any():
             raise circular(variable.name, variable.tree, variable.members().row(self._on_a_circle()))
 
@@ -84,12 +85,16 @@ def _groups(levels: Rows) -> list[tuple[int, Rows]]:
     return [(int(levels[part[0]]), part) for part in parts]
 
 
-def _levels(steps: Matrix) -> Rows:
-    """The length of the longest chain of references that ends at each member; -1 on and below a circle."""
-    start = steps.row_start.tolist()
-    referred = steps.member.tolist()
-    referrers = np.bincount(steps.member, minlength=steps.size).tolist()
-    level = [-1] * steps.size
+def longest_chains(starts: Rows, targets: NDArray[np.integer]) -> Rows:
+    """The length of the longest chain of links that ends at each member; -1 on and below a circle.
+
+    The member k links to `targets[starts[k] : starts[k + 1]]`.
+    """
+    size = len(starts) - 1
+    start = starts.tolist()
+    referred = targets.tolist()
+    referrers = np.bincount(targets, minlength=size).tolist()
+    level = [-1] * size
     ready = [member for member, count in enumerate(referrers) if not count]
     depth = 0
     while ready:

@@ -90,6 +90,7 @@ class Node:
         self.free: frozenset[Dummy] = frozenset(used - self.own_dummies)
         self.random: bool = op == "random" or any(part.random for part in self.parts)
         self.has_variables: bool = any(part.has_variables for part in self.parts)
+        self.recursive = False  # reads the set or parameter that it defines, so it must not be evaluated ahead of need
         self.dimension = 0  # of a set; 0 for {}, which fits any
         self.ordered = False  # by its declaration or by being a range, so that display keeps its order
         self.has_positions = False  # first, next and their kin apply, as they also do to members listed in braces

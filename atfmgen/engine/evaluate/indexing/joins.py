@@ -76,7 +76,7 @@ def _source(dummies: Sequence[Dummy], table: Table, keys: Sequence[Node], outer:
 def _relations(step: Step, frame: Frame) -> Iterator[_Relation]:
     own = set(step.dummies)
     for conjunct in step.tests:
-        if conjunct.op in _MIRRORED and not conjunct.random:
+        if conjunct.op in _MIRRORED and not conjunct.random and not conjunct.recursive:
             left, right = conjunct.args
             for inner, operator, outer in ((left, conjunct.op, right), (right, _MIRRORED[conjunct.op], left)):
                 if inner.free & own and inner.free.isdisjoint(frame.bound) and outer.free.isdisjoint(own):
