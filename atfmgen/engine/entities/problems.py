@@ -10,6 +10,7 @@ import numpy as np
 from atfmgen.engine.entities.base import Declaration, Entity, Owner
 from atfmgen.engine.entities.changes import ANYTHING
 from atfmgen.engine.entities.items import Item
+from atfmgen.engine.entities.overrides import Overrides
 from atfmgen.engine.entities.rows import RESULT_SUFFIXES
 from atfmgen.engine.evaluate.scalar import evaluate
 from atfmgen.engine.language.nodes import SYMBOL, Node, bind_dummies
@@ -36,7 +37,7 @@ class Problem:
         self.environment_name, self.options = self.home
         self.results: dict[str, Value] = {"message": "?", "result_num": -1.0, "exitcode": -1.0}
         self._whole: dict[Entity, bool] = {}  # drop, restore, fix and unfix override the declaration
-        self._exceptions: dict[Entity, dict[Key, bool]] = {}
+        self._exceptions: dict[Entity, Overrides] = {}
         self._listed: dict[Entity, tuple[Table, Rows]] = {}  # members that the key alone selects, and from which set
 
     def enter(self, environment: NamedOptions) -> None:
@@ -51,28 +52,28 @@ class Problem:
         if rows is None:
             self._whole[entity] = active
             self._exceptions.pop(entity, None)
-        else:
-            members = entity.members()
-            keys = [members.row(int(rows[0]))] if len(rows) == 1 else members.take(rows).rows
-            self._exceptions.setdefault(entity, {}).update(dict.fromkeys(keys, active))
+        elif len(rows):
+            if entity not in self._exceptions:
+                self._exceptions[entity] = Overrides(entity.members())
+            self._exceptions[entity].set(entity.members(), rows, active)
         ANYTHING.fire()
 
     def active(self, entity: Entity) -> Rows | bool:
         """The positions of the members that are free or not dropped, in order; True for all, False for none."""
-        if entity in self._whole:
-            declared: Rows | bool = self._whole[entity]
-        else:  # the problem Initial has no declaration, and holds everything
-            declared = self.declared_by.tree is None or (entity in self.declared_by.items and self._declared(entity))
-        exceptions = self._exceptions.get(entity)
-        if not exceptions:
+        declared = self._as_a_whole(entity)
+        if entity not in self._exceptions:
             return declared
-        mask = np.full(entity.size(), declared is True)
-        if not isinstance(declared, bool):
-            mask[declared] = True
-        keys = Table.of_rows(list(exceptions), entity.arity)
-        rows = entity.members().find(keys.columns, keys.size)
-        mask[rows[rows >= 0]] = np.array(list(exceptions.values()))[rows >= 0]
-        return np.flatnonzero(mask)
+        return np.flatnonzero(self._exceptions[entity].applied(entity.members(), declared))
+
+    def has_all(self, entity: Entity) -> bool:
+        """A quick test: it may say no though single commands have made every member active."""
+        return entity not in self._exceptions and self._as_a_whole(entity) is True
+
+    def _as_a_whole(self, entity: Entity) -> Rows | bool:
+        if entity in self._whole:
+            return self._whole[entity]
+        # The problem Initial has no declaration, and holds everything.
+        return self.declared_by.tree is None or (entity in self.declared_by.items and self._declared(entity))
 
     def candidates(self, entities: list[E]) -> list[E]:
         """Those that may have active members: a named problem often lists few of many."""
@@ -89,11 +90,15 @@ class Problem:
 
     def leaves_out(self, entity: Entity) -> bool:
         """Whether this is a named problem that has none of the entity."""
-        return self.declared_by.tree is not None and self.active(entity) is False
+        return (
+            self.declared_by.tree is not None and entity not in self._exceptions and self._as_a_whole(entity) is False
+        )
 
     def includes(self, entity: Entity, rows: Rows) -> Mask:
-        active = self.active(entity)
-        return np.full(len(rows), active) if isinstance(active, bool) else np.isin(rows, active)
+        declared = self._as_a_whole(entity)
+        if entity in self._exceptions:
+            return self._exceptions[entity].applied(entity.members(), declared)[rows]
+        return np.full(len(rows), declared) if isinstance(declared, bool) else np.isin(rows, declared)
 
     def _declared(self, entity: Entity) -> Rows | bool:
         known = self._listed.get(entity)

@@ -49,6 +49,7 @@ class Columns:
         variables = sorted(
             {v for matrix in matrices for v in variables_of(matrix)}.union(whole), key=attrgetter("serial")
         )
+        self.whole = whole  # the variables that have a column for every member
         self._offsets = {}
         total = 0
         for variable in variables:
@@ -132,10 +133,15 @@ class GeneratedProblem(NamedTuple):
             yield from (subscripted(entity.name, key) for key in entity.members().take(rows).rows)
 
 
-def as_declared(model: Model, all_objectives: bool) -> GeneratedProblem:
+def as_declared(model: Model, all_objectives: bool, earlier: GeneratedProblem | None = None) -> GeneratedProblem:
+    """`earlier` lends its matrix if it has the same rows, so nobody may write to a problem's arrays."""
     constraints = list(chunks_of(model, Constraint))
     objectives = list(chunks_of(model, Objective)) if all_objectives else _first_objective(model)
     in_sets = [variable for variable in model.all(Variable) if variable.has("sosno") or variable.allowed]
+    if earlier and not in_sets and _has_rows(earlier, constraints, objectives):
+        lower, upper, integer, fixed, guess = _column_data(model, earlier.columns)
+        problem = earlier.problem._replace(lower=lower, upper=upper, integer=integer, guess=guess)
+        return earlier._replace(problem=problem, fixed=fixed)
     matrices = [matrix for chunk in constraints + objectives for matrix in chunk.matrices()]
     graphs = None
     if any(chunk.block.expressions is not None for chunk in constraints + objectives):
@@ -177,6 +183,17 @@ def as_declared(model: Model, all_objectives: bool) -> GeneratedProblem:
     )
     generated = GeneratedProblem(problem, columns, constraints, objectives, fixed)
     return _with_graph(generated, graphs) if graphs else generated
+
+
+def _has_rows(generated: GeneratedProblem, constraints: list[Chunk], objectives: list[Chunk]) -> bool:
+    if generated.columns.whole or generated.problem.nonlinear or len(generated.constraints) != len(constraints):
+        return False
+    old, new = generated.constraints + generated.objectives, constraints + objectives
+    return len(old) == len(new) and all(map(_is_same, old, new))
+
+
+def _is_same(old: Chunk, new: Chunk) -> bool:
+    return old.block is new.block and (old.matrix is new.matrix or np.array_equal(old.rows, new.rows))
 
 
 def _with_graph(generated: GeneratedProblem, graphs: ProblemGraph) -> GeneratedProblem:

@@ -28,15 +28,12 @@ def column_bounds(problem: Problem, variable: Variable, members: Rows) -> tuple[
         integer = variable.given("relax", members) <= 0 if variable.has("relax") else ~integer
         if variable.lower or variable.upper:
             lower, upper = whole_bounds(lower, upper, integer, number_option(problem.options, "presolve_inteps"))
-    active = problem.active(variable)
-    if active is not True:
-        fixed = np.ones(variable.size(), np.bool_)
-        if active is not False:
-            fixed[active] = False
-        fixed = fixed[members]
-        values = variable.given("val", members[fixed])
+    if not problem.has_all(variable):
+        fixed = ~problem.includes(variable, members)
+        values = variable.given("val", members)
         if number_option(problem.options, "project_fixed_vars"):
-            values = np.clip(values, lower[fixed], upper[fixed])
-        lower[fixed] = upper[fixed] = values
-        integer[fixed] = False
+            values = np.minimum(np.maximum(values, lower), upper)
+        np.copyto(lower, values, where=fixed)
+        np.copyto(upper, values, where=fixed)
+        integer &= ~fixed
     return lower, upper, integer, fixed

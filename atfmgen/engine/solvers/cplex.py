@@ -157,7 +157,7 @@ def _load(model: Any, problem: SolverProblem) -> None:
         model.MIP_starts.add(
             [list(range(len(problem.guess))), problem.guess.tolist()], model.MIP_starts.effort_level.auto
         )
-    if problem.basis is not None:
+    if problem.basis is not None and len(senses):  # CPLEX takes no basis without rows
         status = model.start.status
         count = len(problem.cost)
         at_upper = problem.basis.at_upper & np.concatenate([np.ones(count, bool), senses == "R"])

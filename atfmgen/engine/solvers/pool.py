@@ -73,6 +73,8 @@ class SolverPool:
     def carry_out(self, choice: SolverChoice, task: Task) -> Outcome:
         if not choice.settings.start:
             task = task._replace(problem=task.problem._replace(guess=None))
+        if task.by_free_part:  # a licence may cover that part of a problem which was too large
+            self._refused.clear()
         return self.run(choice, task.problem, lambda search: carry_out(search, task))
 
     def run(self, choice: SolverChoice, problem: SolverProblem, work: Callable[[Search], Outcome]) -> Outcome:

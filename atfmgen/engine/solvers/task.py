@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +27,7 @@ class Task(NamedTuple):
     relaxation: Relaxation | None = None
     endless: float = 1e20  # how the driver writes an end that a range does not have
     own_columns: int | None = None  # how many of the columns are the model's, if not all
+    by_free_part: Callable[[Search, SolverProblem, str | None], Answer] | None = None  # if much of it is fixed
 
 
 def carry_out(search: Search, task: Task) -> Outcome:
@@ -54,6 +55,8 @@ def _answer(search: Search, task: Task) -> tuple[SolverProblem, Answer]:
         return task.problem, solve_ranked(search, task.problem, task.goals, task.slot)
     if task.relaxation is not None and search.settings.feasrelax:
         return elastic.solve_relaxed(search, task.relaxation)
+    if task.by_free_part:
+        return task.problem, task.by_free_part(search, task.problem, task.slot)
     answer = search.optimum(task.problem, search.settings, task.slot)
     if task.relaxation is not None and answer.code in (backend.INFEASIBLE, backend.LOCALLY_INFEASIBLE):
         return elastic.repaired(search, task.relaxation, answer)

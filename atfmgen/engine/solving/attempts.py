@@ -4,18 +4,20 @@ from __future__ import annotations
 
 import math
 import time
+from functools import partial
 
 import numpy as np
 
 from atfmgen.engine.options import number_option
 from atfmgen.engine.solvers import backend
 from atfmgen.engine.solvers.elastic import Relaxation
-from atfmgen.engine.solvers.interface import Floats, Outcome
+from atfmgen.engine.solvers.interface import Basis, Floats, Outcome
 from atfmgen.engine.solvers.pool import SolverPool
 from atfmgen.engine.solvers.report import extended
 from atfmgen.engine.solvers.task import Task
 from atfmgen.engine.solving.basis import starting_basis
 from atfmgen.engine.solving.context import SolveContext
+from atfmgen.engine.solving.free_part.choice import pays
 from atfmgen.engine.solving.posing import Posed, Poser
 
 _OUT_OF_TIME = (backend.TIME_LIMIT, backend.TIME_LIMIT + backend.NO_SOLUTION)
@@ -111,7 +113,9 @@ class Attempts:
         choice, rewriting, problem, goals = posed
         settings = choice.settings
         warm = settings.basis & 1 and number_option(options, "send_statuses") and model.suffixes.go_to_solvers
-        if warm and not rewriting.changed and problem.nonlinear is None and not np.count_nonzero(problem.integer):
+        is_linear = problem.nonlinear is None and not np.count_nonzero(problem.integer)
+        has_statuses = warm and is_linear and not rewriting.changed
+        if has_statuses:
             basis = starting_basis(generated, only_if_changed=choice.solver in ("highs", "scip"))
             if basis is not None:
                 problem = problem._replace(basis=basis)
@@ -130,7 +134,16 @@ class Attempts:
         slot = model.problem.declared_by.name if warm else None
         endless = 1e100 if choice.driver.product == "gurobi" else 1e20
         precision = options.get("objective_precision", "10")
-        return Task(problem, slot, precision, goals, relaxation, endless, generated.columns.size)
+        task = Task(problem, slot, precision, goals, relaxation, endless, generated.columns.size)
+        cutter = self._context.view.cutter
+        if relaxation is not None or goals or not pays(problem, generated.fixed, settings):
+            cutter.note_whole(problem, slot)
+            return task
+
+        def statuses() -> Basis | None:
+            return starting_basis(generated, only_if_changed=False) if has_statuses else None
+
+        return task._replace(by_free_part=partial(cutter.optimum, statuses))
 
 
 def _fitted(values: Floats, size: int) -> Floats:

@@ -15,14 +15,15 @@ from atfmgen.engine.solvers.pool import SolverChoice
 from atfmgen.engine.solvers.ranked import Goal
 from atfmgen.engine.solvers.settings import Settings
 from atfmgen.engine.solving.tolerances import assemble
+from atfmgen.engine.solving.view import SolverView
 
 _OPTION = "option_"  # begins the name of a suffix that holds an option for one objective
 
 
-def aimed(model: Model, settings: Settings) -> tuple[GeneratedProblem, list[Aim]]:
+def aimed(model: Model, view: SolverView, settings: Settings) -> tuple[GeneratedProblem, list[Aim]]:
     """The current problem, with the first of the chosen objectives as its own."""
     number = settings.objective_number
-    generated = assemble(model, all_objectives=is_ranked(settings) or (number or 0) > 1)
+    generated = assemble(model, all_objectives=is_ranked(settings) or (number or 0) > 1, view=view)
     if number is None and not settings.ranked and settings.maximize is None:
         return generated, first_aim(generated)
     aims = [

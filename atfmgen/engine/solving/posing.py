@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
-from atfmgen.engine.entities.model import Model
 from atfmgen.engine.faults import Unsupported
 from atfmgen.engine.generation.special import Rewriting
 from atfmgen.engine.generation.stage import Exactness
@@ -15,6 +13,7 @@ from atfmgen.engine.solvers.combinations import require_possible
 from atfmgen.engine.solvers.interface import SolverProblem
 from atfmgen.engine.solvers.pool import SolverChoice, SolverPool
 from atfmgen.engine.solvers.ranked import Goal
+from atfmgen.engine.solving.context import SolveContext
 from atfmgen.engine.solving.objectives import aimed, is_ranked, ranked_goals
 
 _FEW_PAIRS = 50
@@ -28,13 +27,13 @@ class Posed(NamedTuple):
 
 
 class Poser:
-    def __init__(self, model: Model, options: Mapping[str, str], pool: SolverPool) -> None:
-        self._model = model
-        self._options = options
+    def __init__(self, context: SolveContext, pool: SolverPool) -> None:
+        self._model = model = context.model
+        self._options = options = context.options
         self._pool = pool
         self._choice = pool.choose(options)
         self._settings = settings = self._choice.settings
-        self.generated, self.aims = aimed(model, settings)
+        self.generated, self.aims = aimed(model, context.view, settings)
         if settings.relax and self.generated.problem.nonlinear is not None:  # or b * x would count on b being whole
             self.generated = self.generated._replace(problem=self.generated.problem.relaxed())
         self._goals = self._ranked(self._choice)

@@ -37,7 +37,7 @@ class Solve:
         self._context = context
         self._model = context.model
         self._pool = pool
-        poser = Poser(self._model, context.options, pool)
+        poser = Poser(context, pool)
         self._generated, self._aims = poser.generated, poser.aims
         self._attempts = Attempts(context, pool, poser)
         self._choice = self._attempts.posed.choice

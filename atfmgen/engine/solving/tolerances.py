@@ -10,16 +10,18 @@ from atfmgen.engine.entities.model import Model
 from atfmgen.engine.generation.assembly import GeneratedProblem, as_declared
 from atfmgen.engine.generation.bounds import whole_bounds
 from atfmgen.engine.options import number_option
+from atfmgen.engine.solving.view import SolverView
 
 _SOLVER_TOLERANCE = 1e-7
 _SOLVER_INTEGRALITY = 1e-6
 
 
-def assemble(model: Model, all_objectives: bool = False) -> GeneratedProblem:
-    """The current problem, without its piecewise-linear terms and other special forms."""
+def assemble(model: Model, all_objectives: bool = False, view: SolverView | None = None) -> GeneratedProblem:
+    """The current problem, without its piecewise-linear terms and other special forms. A view keeps its matrix."""
     for check in model.checks:
         check.run()
-    return _forgiving(as_declared(model, all_objectives), model.options)
+    generated = view.generated(all_objectives) if view else as_declared(model, all_objectives)
+    return _forgiving(generated, model.options)
 
 
 def _forgiving(generated: GeneratedProblem, options: Mapping[str, str]) -> GeneratedProblem:
@@ -35,26 +37,24 @@ def _forgiving(generated: GeneratedProblem, options: Mapping[str, str]) -> Gener
 
         return generated._replace(problem=reduced(generated, options).forgiven())
     if has_integers:
-        _widen_singletons(generated, tolerance)
+        return _with_wide_singletons(generated, tolerance)
     return generated
 
 
-def _widen_singletons(generated: GeneratedProblem, tolerance: float) -> None:
+def _with_wide_singletons(generated: GeneratedProblem, tolerance: float) -> GeneratedProblem:
     """A row over one integer variable is a bound, so it admits a whole number that it misses by the tolerance."""
     problem = generated.problem
     start = problem.row_start
     rows = (start[1:] - start[:-1] == 1).nonzero()[0]
     if not len(rows):
-        return
+        return generated
     rows = rows[problem.integer[problem.column[start[rows]]] & generated.linear_rows()[rows]]
     step = np.abs(problem.coefficient[start[rows]])
     lower = problem.row_lower[rows] / step
     upper = problem.row_upper[rows] / step
     least, most = whole_bounds(lower, upper, np.ones(len(rows), np.bool_), tolerance)
     equation = lower == upper
-    problem.row_lower[rows] = np.where(
-        (least < lower) | (equation & (least == most)), least * step, problem.row_lower[rows]
-    )
-    problem.row_upper[rows] = np.where(
-        (most > upper) | (equation & (least == most)), most * step, problem.row_upper[rows]
-    )
+    row_lower, row_upper = problem.row_lower.copy(), problem.row_upper.copy()
+    row_lower[rows] = np.where((least < lower) | (equation & (least == most)), least * step, row_lower[rows])
+    row_upper[rows] = np.where((most > upper) | (equation & (least == most)), most * step, row_upper[rows])
+    return generated._replace(problem=problem._replace(row_lower=row_lower, row_upper=row_upper))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -24,12 +25,15 @@ from atfmgen.errors import InputError
 
 if TYPE_CHECKING:  # a script that never asks for them starts faster without
     from atfmgen.engine.generation.aims import ObjectiveRow
+    from atfmgen.engine.generation.assembly import GeneratedProblem
     from atfmgen.engine.presolve.presolved import Presolved
     from atfmgen.engine.solvers.interface import SolverProblem
+    from atfmgen.engine.solving.free_part.choice import Cutter
 
 _UNASKED_RUNS = 10  # presolves for the sake of reading a variable that has no value yet
 _UNASKED_NONZEROS = 100_000  # to be spent on seeing whether presolve would have settled a solve
 _LEAST_CHARGE = 10_000
+_KEPT_MATRICES = 4
 
 
 class _Structure:
@@ -62,12 +66,30 @@ class SolverView:
         self.refused: SolverProblem | None = None  # the last that presolve found infeasible
         self.log_declined = False  # whether the script has been told that presolve writes no log
         self.written: dict[str, int] = {}  # the fingerprint of each .nl file, by its stub
+        self._generated: dict[Entity, GeneratedProblem] = {}  # the last, for each declaration of a problem
         self._last: Presolved | None = None
         self._known_structure: _Structure | None = None
         self._presolved = Cached(self._presolve, self._presolve_signals)
         self._prices: Cached[dict[Variable, Column]] = Cached(dict, self._price_signals)
         self._runs_left = _UNASKED_RUNS
         self._nonzeros_left = _UNASKED_NONZEROS
+
+    @cached_property
+    def cutter(self) -> Cutter:
+        from atfmgen.engine.solving.free_part.choice import Cutter
+
+        return Cutter()
+
+    def generated(self, all_objectives: bool) -> GeneratedProblem:
+        """The current problem, with the matrix that it had last time if its rows are the same."""
+        from atfmgen.engine.generation.assembly import as_declared
+
+        name = self._model.problem.declared_by
+        generated = as_declared(self._model, all_objectives, self._generated.pop(name, None))
+        self._generated[name] = generated
+        if len(self._generated) > _KEPT_MATRICES:
+            del self._generated[next(iter(self._generated))]
+        return generated
 
     def presolved(self) -> Presolved:
         if self.generating.depth:
@@ -129,12 +151,10 @@ class SolverView:
         self._nonzeros_left = _UNASKED_NONZEROS
 
     def _presolve(self) -> Presolved:
-        from atfmgen.engine.generation.assembly import as_declared
         from atfmgen.engine.presolve.presolved import Presolved
 
         with self._keeping_dummies(), self.generating:
-            generated = as_declared(self._model, all_objectives=True)
-            self._last = Presolved(self._model, generated, self._last)
+            self._last = Presolved(self._model, self.generated(all_objectives=True), self._last)
         return self._last
 
     def _structure(self) -> _Structure:
