@@ -88,6 +88,7 @@ class Loop:
         self.ampl.read_data(folder / "instance.dat")
         self.ampl.eval("set FREE; set NUMBERED ordered = FLIGHTS; param held {f in NUMBERED} = ord(f) mod 3;")
         self.ampl.eval(f"suffix bestbound OUT; option presolve 0; {self.restoring('FLIGHTS')} {model.legalise}")
+        self.ampl.eval("solve;")  # which builds the matrix, and finds values for the shared variables
         times = self.ampl.get_data(f"{{f in FLIGHTS}} {model.time}").to_list()
         self.flights = [flight for flight, _ in sorted(times, key=lambda row: row[1])]
 
@@ -107,9 +108,8 @@ class Loop:
         ampl.eval(f"reset data FREE; data; set FREE := {' '.join(self.flights[first : first + count])}; model;")
         ampl.eval(" ".join(f"unfix {{f in FREE, {indexing}}} {name};" for indexing, name, _ in model.variables))
         ampl.eval(f"option relax_integrality {relax}; option highs_options 'threads=1 {options}'; solve;")
-        code, objective, _ = ampl.get_data(
-            f"solve_result_num, {model.objective}, {model.objective}.bestbound"
-        ).to_list()[0]
+        results = f"solve_result_num, {model.objective}, {model.objective}.bestbound"
+        ((code, objective, _),) = ampl.get_data(results).to_list()
         ampl.get_data(f"{{f in FREE}} {model.delay}").to_list()
         ampl.eval(self.restoring("FREE"))
         assert code == 0 or "timelim" in options, ampl.get_value("solve_message")
@@ -149,7 +149,6 @@ def main() -> None:
         with tempfile.TemporaryDirectory() as folder:
             generate(description, changes, model, Path(folder))
             loops = [Loop(scripts, Path(folder), model) for scripts in (OURS, chosen.other) if scripts]
-        medians(loops, 1, counts[0], *kinds["No search"])  # the first solve builds the matrix
         for kind, (relax, options) in kinds.items():
             for count in counts:
                 ours, *other = medians(loops, chosen.rounds, count, relax, options)

@@ -90,9 +90,9 @@ class Problem:
 
     def leaves_out(self, entity: Entity) -> bool:
         """Whether this is a named problem that has none of the entity."""
-        return (
-            self.declared_by.tree is not None and entity not in self._exceptions and self._as_a_whole(entity) is False
-        )
+        if self.declared_by.tree is None or entity in self._exceptions:
+            return False
+        return self._as_a_whole(entity) is False
 
     def includes(self, entity: Entity, rows: Rows) -> Mask:
         declared = self._as_a_whole(entity)

@@ -122,9 +122,7 @@ def handed(monkeypatch):
 
 
 def seeds(desk):
-    import os
-
-    return range(int(os.environ.get("N", 1)) * (10 if desk.solver == "highs" else 2))
+    return range(10 if desk.solver == "highs" else 2)
 
 
 @pytest.mark.parametrize(("sense", "sign"), [("minimize", 1), ("maximize", -1)])

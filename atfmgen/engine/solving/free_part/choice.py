@@ -28,7 +28,7 @@ def pays(problem: SolverProblem, fixed: Flags, settings: Settings) -> bool:
     """Whether to look for a free part. Sensitivity ranges need the whole problem's reduced costs."""
     if len(problem.column) < FEWEST_NONZEROS or problem.nonlinear is not None or settings.analyses_basis:
         return False
-    return np.count_nonzero(fixed) >= _LEAST_FIXED * len(fixed)
+    return int(np.count_nonzero(fixed)) >= _LEAST_FIXED * len(fixed)
 
 
 class Cutter:

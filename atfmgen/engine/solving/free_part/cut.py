@@ -38,8 +38,13 @@ class Entries(NamedTuple):
     weight: Floats
 
     def take(self, chosen: Flags) -> Entries:
-        places = np.flatnonzero(chosen)
+        return self.at(np.flatnonzero(chosen))
+
+    def at(self, places: Indices) -> Entries:
         return Entries(self.row.take(places), self.column.take(places), self.weight.take(places))
+
+
+_NO_ENTRIES = Entries(np.zeros(0, np.intp), np.zeros(0, np.intp), np.zeros(0))
 
 
 class WholeMatrix:
@@ -99,7 +104,7 @@ def first_cut(whole: SolverProblem, matrix: WholeMatrix, tolerance: float) -> Cu
         idle = _unreached(idle, busy, len(constant))
     if idle is None or pivots is None:
         busy = free
-        pivots = Entries(*(part[:0] for part in entries))
+        pivots = _NO_ENTRIES
     entries = entries.take(busy.take(entries.column))
     columns = np.flatnonzero(busy)
     values[columns] = 0.0
@@ -135,7 +140,7 @@ def _restless(
     infeasible = entries.column[~(room >= -tolerance)]
     if whole.integer.any():
         fractional = columns[whole.integer[columns] & (values[columns] != np.rint(values[columns]))]
-        return np.concatenate([infeasible, fractional]), Entries(*(part[:0] for part in entries))
+        return np.concatenate([infeasible, fractional]), _NO_ENTRIES
     # A linear program ends at a vertex, so a column between its bounds needs a tight row that has no other such.
     between = np.zeros(len(values), np.bool_)
     between[columns] = (values[columns] != whole.lower[columns]) & (values[columns] != whole.upper[columns])
@@ -143,4 +148,4 @@ def _restless(
     pivots = pivots.take(np.bincount(pivots.row)[pivots.row] == 1)
     first = np.unique(pivots.column, return_index=True)[1]
     between[pivots.column] = False
-    return np.concatenate([infeasible, np.flatnonzero(between)]), Entries(*(part[first] for part in pivots))
+    return np.concatenate([infeasible, np.flatnonzero(between)]), pivots.at(first)
