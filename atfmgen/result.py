@@ -25,6 +25,22 @@ class CutRound(NamedTuple):
     seconds: float  # spent finding and adding them
 
 
+class Milestone(NamedTuple):
+    """How a solve stood at one moment."""
+
+    seconds: float  # since its start
+    objective: float | None  # of the best plan so far
+    bound: float | None
+
+    @property
+    def gap(self) -> float | None:
+        """The distance between the two, as a share of the larger."""
+        if self.objective is None or self.bound is None:
+            return None
+        size = max(abs(self.objective), abs(self.bound))
+        return abs(self.objective - self.bound) / size if size else 0.0
+
+
 @dataclass(frozen=True, kw_only=True)
 class Result:
     """docs/api.md describes the fields."""
@@ -59,6 +75,8 @@ class Result:
     root_seconds: float | None = None
     fractional_nonzero_share: float | None = None
     fractional_shares: Mapping[str, float] = field(default_factory=dict)
+    history: Sequence[Milestone] = ()
+    interrupted: bool = False
     _records: Mapping[str, list[dict[str, Any]]] = field(default_factory=dict, repr=False)
     _draw: Callable[[Figure], None] | None = field(default=None, repr=False, compare=False)
 
@@ -70,7 +88,8 @@ class Result:
         """The result record, as `--json` prints it."""
         record = {one.name: getattr(self, one.name) for one in fields(self) if not one.name.startswith("_")}
         lists = {"findings": list(self.findings), "templates": list(self.templates)}
-        return record | lists | {"rounds": [one._asdict() for one in self.rounds]}
+        rows = {"rounds": [one._asdict() for one in self.rounds], "history": [one._asdict() for one in self.history]}
+        return record | lists | rows
 
     @property
     def tables(self) -> dict[str, DataFrame]:

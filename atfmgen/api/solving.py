@@ -26,8 +26,11 @@ from atfmgen.errors import InputError
 from atfmgen.families import family_of
 from atfmgen.result import Result, with_plan
 from atfmgen.runner.connection import Engine, connection_of
+from atfmgen.runner.fallback import best_answer
 from atfmgen.runner.job import Job
 from atfmgen.runner.outcomes import is_closed
+from atfmgen.runner.oversight import CutOff
+from atfmgen.runner.standing import Standing
 
 
 def solve(
@@ -75,14 +78,16 @@ def solve(
             scratch=Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="atfmgen-"))),
             progress=progress or (lambda text: None),
             templates=folder,
+            standing=Standing(started),
         )
         job.seconds["parse"] = time.perf_counter() - started
         with job.timed("method"), pointing_into_templates(family, job.formulation, job.options, folder):
-            answer = selected.method.run(job)
+            answer = best_answer(job, selected.method)
         result = _checked(_as_answered(job, selected.method, answer), job, answer)
+        result = replace(result, history=job.standing.history(None if relax else result.objective, result.bound))
         if answer.status == "infeasible" and not relax and family.diagnose and selected.options["diagnose"]:
             with job.timed("diagnose"):
-                result = replace(result, findings=[*result.findings, *_diagnosis(job, family.diagnose)])
+                result = replace(result, findings=[*result.findings, *_diagnosis_in_time(job, family.diagnose)])
     findings = list(result.findings)
     if folder and not used and not formulation:
         findings.append(f'No template in "{folder}" was used. Name yours with --formulation.')
@@ -100,6 +105,13 @@ def solve(
     if out is not None:
         return save_run(Path(out), result, job.files | {"solver.log": "".join(job.log)}, loaded.source, force)
     return result
+
+
+def _diagnosis_in_time(job: Job[Any], diagnose: Callable[[Job[Any]], Sequence[str]]) -> Sequence[str]:
+    try:
+        return _diagnosis(job, diagnose)
+    except CutOff:
+        return ["Time ran out before the cause was located."]
 
 
 def _diagnosis(job: Job[Any], diagnose: Callable[[Job[Any]], Sequence[str]]) -> Sequence[str]:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from atfmgen.errors import InputError, Place
 
 OWN_NAMES = frozenset({"_solver_nvars", "_solver_ncons"})
-OWN_OPTIONS = frozenset({"solver_programs", "solver_stand_ins"})
+OWN_OPTIONS = frozenset({"solver_programs", "solver_stand_ins", "solver_watch"})
 OWN_KEYWORDS = frozenset({"submips"})  # in a solver's options
 
 

@@ -3,13 +3,10 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from pathlib import Path
 from typing import Any
 
 from atfmgen.errors import AtfmgenError, InputError
-from atfmgen.runner.interrupts import InterruptRelay
+from atfmgen.runner.host import ENDED, Host, HostFailure, Listener
 from atfmgen.runner.programs import BUILT_IN, built_in_path, vendor_path
 
 REPORTED = "the AMPL engine reports: "  # begins the message of an error in its own words
@@ -53,9 +50,7 @@ class Connection:
         if kind not in ENGINES:
             raise InputError(f'there is no engine "{kind}".', remedy=f"Choose from: {', '.join(ENGINES)}.")
         self._kind = kind
-        self._ampl: Any = None
-        self._relay: InterruptRelay | None = None
-        self._output: list[str] = []
+        self._host: Host | None = None
         self._name = ""
         self._program = ""
 
@@ -66,14 +61,13 @@ class Connection:
 
     def is_built_in(self) -> bool:
         """Unlike `name`, this starts no process where there is no AMPL to try."""
-        if self._ampl is None and self._kind != "ampl" and not self._vendor():
+        if self._host is None and self._kind != "ampl" and not self._vendor():
             return True
         return self.name == "builtin"
 
     def program_folders(self) -> str:
         """Where AMPL may find a solver: its PATH, its own folder and the current one."""
-        self.start()
-        folders = [self._ampl.get_option(name) for name in ("PATH", "Path")]
+        folders = [self._ask("get_option", (name,)) for name in ("PATH", "Path")]
         folders += [os.path.dirname(self._program), os.path.dirname(os.path.realpath(self._program)), os.curdir]
         return os.pathsep.join(filter(None, folders))
 
@@ -85,85 +79,64 @@ class Connection:
         return vendor_path()
 
     def close(self) -> None:
-        ampl = self._ampl
-        relay = self._relay
-        self._ampl = None
-        self._relay = None
-        if relay:
-            relay.close()
-        if ampl is not None:
-            with suppress(Exception):  # it may be dead already
-                ampl.close()
+        host = self._host
+        self._host = None
+        if host:
+            host.close()
 
     def start(self) -> None:
         """Start the process, unless it runs."""
-        if self._ampl is not None:
+        if self._host is not None:
             return
-        import amplpy
-
         vendor = self._vendor()
         if self._kind == "ampl" and not vendor:
             raise InputError("AMPL is not on the PATH.", remedy="Add its folder, or use --engine builtin.")
         try:
-            self._launch(amplpy, vendor or built_in_path())
+            self._launch(vendor or built_in_path())
         except AtfmgenError:
             if self._kind != "auto" or not vendor:
                 raise
-            self._launch(amplpy, built_in_path())  # most often an expired licence
+            self._launch(built_in_path())  # most often an expired licence
 
-    def _launch(self, amplpy: Any, program: str) -> None:
-        output = self._output
-
-        class Collect(amplpy.OutputHandler):  # type: ignore[misc]
-            def output(self, kind: object, text: str) -> None:
-                output.append(text)
-
-        class Raise(amplpy.ErrorHandler):  # type: ignore[misc]
-            def error(self, exception: Exception) -> None:
-                raise exception
-
-            def warning(self, exception: Exception) -> None:
-                output.append(f"{exception}\n")
-
+    def _launch(self, program: str) -> None:
         try:
-            ampl = amplpy.AMPL(amplpy.Environment(str(Path(program).parent), Path(program).name))
-            ampl.set_output_handler(Collect())
-            ampl.set_error_handler(Raise())
-            self._name = "builtin" if BUILT_IN in str(ampl.get_option("version")) else "ampl"
-            self._relay = InterruptRelay(int(ampl.get_value("_pid")))
-        except (RuntimeError, OSError, amplpy.AMPLException) as error:
+            self._host = Host(program)
+            self._name = "builtin" if BUILT_IN in self._host.ready() else "ampl"
+        except (HostFailure, OSError) as error:
+            self.close()
             raise AtfmgenError(f"cannot start {program}: {error}", remedy="Try another --engine.") from None
-        self._ampl = ampl
-        self._program = program
-
-    @contextmanager
-    def _talking(self) -> Iterator[Any]:
-        self.start()
-        assert self._relay is not None
-        try:
-            with self._relay.relaying():
-                yield self._ampl
-        except KeyboardInterrupt:
+        except BaseException:
             self.close()
             raise
-        except Exception as error:  # amplpy raises many unrelated types
+        self._program = program
+
+    def _ask(self, call: str, arguments: tuple[str, ...], listener: Listener | None = None) -> Any:
+        self.start()
+        assert self._host is not None
+        try:
+            return self._host.ask(call, arguments, listener)
+        except HostFailure as error:
             self.close()
             report = str(error).partition("For support/feedback")[0].strip()  # the vendor cannot help with our files
-            if "Unexpected end of file" in report:
+            if ENDED in report:
                 remedy = "Most often it ran out of memory: try a smaller instance or another formulation."
                 raise EngineLost("the AMPL engine ended without a reply.", remedy=remedy) from None
             raise AtfmgenError(REPORTED + report) from None
+        except BaseException:  # the request is still running
+            self.close()
+            raise
 
-    def run(self, statements: str) -> str:
-        self._output.clear()
-        with self._talking() as ampl:
-            ampl.eval(statements)
-        return "".join(self._output)
+    def interrupt(self) -> None:
+        """Press Ctrl-C for the running request."""
+        if self._host:
+            self._host.interrupt()
 
-    def value(self, expression: str) -> Any:
-        with self._talking() as ampl:
-            return ampl.get_value(expression)
+    def run(self, statements: str, listener: Listener | None = None) -> None:
+        self._ask("eval", (statements,), listener)
 
-    def rows(self, expressions: tuple[str, ...]) -> list[tuple[Any, ...]]:
-        with self._talking() as ampl:
-            return [row if isinstance(row, tuple) else (row,) for row in ampl.get_data(*expressions).to_list()]
+    def value(self, expression: str, listener: Listener | None = None) -> Any:
+        return self._ask("get_value", (expression,), listener)
+
+    def rows(self, expressions: tuple[str, ...], listener: Listener | None = None) -> list[tuple[Any, ...]]:
+        rows: list[tuple[Any, ...]] = self._ask("get_data", expressions, listener)
+        return rows

@@ -1,55 +1,44 @@
-"""Pass Ctrl-C on to the engine.
-
-amplpy puts the engine in a process group of its own, and runs no Python while it waits, not even a signal handler.
-Only the interpreter's wake-up pipe hears the signal at once, so a small process listens there.
-"""
+"""Ctrl-C, and the death of our own process."""
 
 from __future__ import annotations
 
 import os
 import signal
 import subprocess
-import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-# When the pipe closes with no goodbye (a zero byte), our process has died, and the engine and its solver must too.
-_LISTENER = """
-import os, signal, sys
-try:
-    while byte := os.read(0, 1):
-        if byte[0] == 0:
-            sys.exit()
-        if byte[0] == signal.SIGINT:
-            os.killpg(int(sys.argv[1]), signal.SIGINT)
-    os.killpg(int(sys.argv[1]), signal.SIGKILL)
-except OSError:
-    pass
-"""
+
+@contextmanager
+def on_first_interrupt(handler: Callable[[], None]) -> Iterator[None]:
+    """The first Ctrl-C calls the handler, and the second raises KeyboardInterrupt. A program's own handler stays."""
+    is_main = threading.current_thread() is threading.main_thread()
+    if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+
+    def pressed(*_: object) -> None:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        handler()
+
+    signal.signal(signal.SIGINT, pressed)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
-class InterruptRelay:
-    def __init__(self, engine_pid: int) -> None:
-        self._listener: subprocess.Popen[bytes] | None = None
-        if os.name == "posix":  # a Windows console sends Ctrl-C to all its processes
-            command = [sys.executable, "-I", "-S", "-c", _LISTENER, str(engine_pid)]
-            self._listener = subprocess.Popen(command, stdin=subprocess.PIPE, start_new_session=True)
+class Lifeline:
+    """Ends a group of processes if ours is killed: a shell waits for a goodbye, and acts if none comes."""
 
-    @contextmanager
-    def relaying(self) -> Iterator[None]:
-        pipe = self._listener.stdin if self._listener else None
-        if pipe is None or threading.current_thread() is not threading.main_thread():
-            yield
-            return
-        os.set_blocking(pipe.fileno(), False)
-        before = signal.set_wakeup_fd(pipe.fileno())
-        try:
-            yield
-        finally:
-            signal.set_wakeup_fd(before)
+    def __init__(self, group: int) -> None:
+        self._shell: subprocess.Popen[bytes] | None = None
+        if os.name == "posix":
+            command = ["/bin/sh", "-c", f"read goodbye || kill -s KILL -- -{group} 2> /dev/null"]
+            self._shell = subprocess.Popen(command, stdin=subprocess.PIPE, start_new_session=True)
 
     def close(self) -> None:
-        if self._listener:
-            self._listener.communicate(b"\0")
-            self._listener = None
+        if self._shell:
+            self._shell.communicate(b"\n")
+            self._shell = None

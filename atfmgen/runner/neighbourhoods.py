@@ -97,7 +97,7 @@ class _Search:
 
     def vnds(self) -> Solved:
         self._problems.keep()  # an earlier solution is a good start for step 2
-        relaxation = self._job.solve(relax=True)
+        relaxation = self._job.solve(relax=True, holds="neither")
         if relaxation.objective is None:
             return relaxation
         relaxed = self._problems.binaries()
@@ -124,7 +124,7 @@ class _Search:
 
     def _first_plan(self) -> Solved:
         """Steps 2 and 3."""
-        first = self._job.solve(gap=1.0)  # with no negative costs, any plan is within this gap
+        first = self._job.solve(gap=1.0, holds="neither")  # with no negative costs, any plan is within this gap
         if first.objective is not None:
             self._take(first.objective)
         self._deadline = self._within("search-seconds", self._deadline)

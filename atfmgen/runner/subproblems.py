@@ -74,7 +74,7 @@ class Subproblems:
         """Solve with at most so many binaries changed."""
         self.restore()
         self._job.run(f"let search_flips := {flips};")
-        solved = self._job.solve(seconds=seconds)
+        solved = self._job.solve(seconds=seconds, holds="neither")
         self._job.run("let search_flips := 0;")
         return solved
 
@@ -86,7 +86,7 @@ class Subproblems:
             listed = " ".join(token(subscripts) for number, subscripts in fixed if number == one.number)
             self._job.run(f"reset data {name}; data; set {name} := {listed}; model;")
             self._job.run(f"fix {{({one.subscripts}) in {name}}} {one.member} := round({one.member});")
-        solved = self._job.solve(seconds=seconds)
+        solved = self._job.solve(seconds=seconds, holds="neither")
         for one in self._variables:
             self._job.run(f"unfix {{({one.subscripts}) in SEARCH_FIXED_{one.number}}} {one.member};")
         return solved

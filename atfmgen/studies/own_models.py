@@ -18,9 +18,10 @@ from atfmgen.emit.solver_keywords import Request, solver_options
 from atfmgen.errors import InputError
 from atfmgen.result import Result
 from atfmgen.runner.connection import Connection
-from atfmgen.runner.job import BOUND_SUFFIXES, Job, SolverRefused
+from atfmgen.runner.job import BOUND_SUFFIXES, Job
 from atfmgen.runner.outcomes import Solved, with_bounds
 from atfmgen.runner.replies import is_maximized
+from atfmgen.runner.solver_call import SolverRefused
 from atfmgen.settings import Settings
 from atfmgen.studies.run import Run
 from atfmgen.studies.solvers import solver_settings
@@ -96,13 +97,14 @@ def solve_own(run: Run, folder: Path, out: Path, connection: Connection) -> Resu
         if not job.value("_nobjs"):
             raise InputError(f"{route.formulation} has no objective.", remedy="Add one, if only: minimize none: 0;")
         job.formulation = job.formulation._replace(objective=job.value("_objname[1]"))
+        maximize = is_maximized(connection, job.formulation.objective)
+        job.standing.maximize = maximize
         root = _root(job)
         if root and (route.relax or root.objective is None):
             solved = root
         else:
             if job.is_local:  # the relaxation's point would change which optimum is found
                 load()
-            maximize = is_maximized(connection, job.formulation.objective)
             solved = with_bounds(job.solve(), [root.bound] if root else [], maximize)
         if solved.objective is not None:
             rows = job.rows("{j in 1.._nvars: _var[j] <> 0} (_varname[j], _var[j])")
@@ -127,10 +129,11 @@ def solve_own(run: Run, folder: Path, out: Path, connection: Connection) -> Resu
 
 def _root(job: Job[None]) -> Solved | None:
     """None if the solver cannot take the relaxation: a product of binaries is linear only while they are whole."""
+    logged = len(job.log)
     try:
         return job.solve(relax=True)
     except SolverRefused:
         if job.relax:
             raise
-        job.log.pop()  # the refusal, which would read as a finding about the model itself
+        del job.log[logged:]  # the refusal, which would read as a finding about the model itself
         return None

@@ -16,7 +16,7 @@ from typing import IO
 
 import psutil
 
-from atfmgen.runner.interrupts import InterruptRelay
+from atfmgen.runner.interrupts import Lifeline
 from atfmgen.studies.run import Outcome, Run
 
 _POLL_SECONDS = 0.2
@@ -34,7 +34,7 @@ class _Process:
             env=os.environ | pinned | dict.fromkeys(("TMPDIR", "TEMP"), self.scratch.name),
             start_new_session=True,
         )
-        self.relay = InterruptRelay(self.popen.pid)  # which also ends the worker if we are killed
+        self.lifeline = Lifeline(self.popen.pid)
         self.replies: queue.SimpleQueue[Outcome | None] = queue.SimpleQueue()
         threading.Thread(target=self._listen, args=(self.popen.stdout,), daemon=True).start()
 
@@ -71,7 +71,7 @@ class _Process:
         with suppress(OSError):
             assert self.popen.stdin is not None
             self.popen.stdin.close()
-        self.relay.close()
+        self.lifeline.close()
         self.scratch.cleanup()
 
 

@@ -14,7 +14,7 @@ def stopped(monkeypatch):
 
     def stop(distance, slack=0):
         def short(job, relax=False, **more):
-            solved = solve(job, relax, **more)
+            solved = solve(job, relax, **more | {"holds": "neither"})
             if relax or solved.objective is None:
                 return solved
             return Solved("feasible", solved.objective + slack, solved.objective - distance)

@@ -60,7 +60,7 @@ class Covering:
     def _sum(self, factors):
         return " + ".join(f'{factor} * x["{name}"]' for name, factor in zip(NAMES, factors, strict=True))
 
-    def _solve(self, relax=False, seconds=math.inf, gap=None):
+    def _solve(self, relax=False, seconds=math.inf, gap=None, holds="both"):
         if gap and self.job.time_left > 0:
             self.job.run("let {i in ITEMS} x[i] := 1;")
             solved = Solved("feasible", self.costs.sum())

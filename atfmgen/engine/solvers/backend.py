@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import os
 import threading
 from collections.abc import Callable
 from typing import NamedTuple
 
 from atfmgen.engine.solvers.interface import Flags, Floats, SolverProblem
 from atfmgen.engine.solvers.settings import Settings
+from atfmgen.text.solver_figures import figures_line
 
 OPTIMAL = 0
 IMPRECISE, DOUBTFUL = 100, 150
@@ -22,7 +24,7 @@ CUT_OFF, BOUND_REACHED = 475, 477  # both are without a solution
 FAILURE = 500
 
 SPATIAL_GAP = 1e-6  # branching on continuous variables may never close a gap altogether
-_GRACE_SECONDS = 2.0
+POLL_SECONDS = 0.1
 
 
 class Answer(NamedTuple):
@@ -81,10 +83,12 @@ class Backend:
     """One solver. It may keep state between the solves of a slot."""
 
     title = ""
+    grace = 2.0  # seconds for which a solver that is asked to stop is awaited
 
     def __init__(self, log: Callable[[str], None]) -> None:
         self.log = log
         self.stopping = False
+        self.best = Answer(INTERRUPTED)  # the running solve's objective and bound, and its values if they are known
 
     def solve(self, problem: SolverProblem, settings: Settings, slot: str | None) -> Answer:
         """Solve a problem that has columns. A slot of None is a side problem, of which nothing is kept."""
@@ -94,6 +98,15 @@ class Backend:
         """Ask the running solve, from another thread, to end."""
         self.stopping = True
 
+    def look(self, settings: Settings) -> None:
+        """Under option solver_watch, report on the running solve, and take the stop file for Ctrl-C."""
+        if not settings.stop_file:
+            return
+        best = self.best
+        self.log(figures_line(best.objective, best.bound) if settings.reports else figures_line(None, None))
+        if os.path.exists(settings.stop_file):
+            raise KeyboardInterrupt
+
     def solve_stoppably(self, problem: SolverProblem, settings: Settings, slot: str | None) -> Answer:
         """Solve in a thread, because Python sees a signal only while its main thread is outside the solver.
 
@@ -101,6 +114,7 @@ class Backend:
         """
         results: list[Answer | BaseException] = []
         done = threading.Event()
+        self.best = Answer(INTERRUPTED)
 
         def work() -> None:
             try:
@@ -111,13 +125,13 @@ class Backend:
 
         try:
             threading.Thread(target=work, daemon=True).start()
-            while not done.wait(0.2):  # on Windows a wait without a timeout is deaf to Ctrl-C
-                pass
+            while not done.wait(POLL_SECONDS):  # on Windows a wait without a timeout is deaf to Ctrl-C
+                self.look(settings)
         except KeyboardInterrupt:
             self.stop()
-            if not done.wait(_GRACE_SECONDS):  # solvers do not listen in every phase
+            if not done.wait(self.grace):  # solvers do not listen in every phase
                 self.log = lambda text: None
-                return Answer(INTERRUPTED)
+                return self.best._replace(objective=None)
         if isinstance(results[0], BaseException):
             raise results[0]
         return results[0]

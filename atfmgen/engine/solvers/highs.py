@@ -13,7 +13,7 @@ import numpy as np
 from atfmgen.engine.solvers import backend
 from atfmgen.engine.solvers.backend import Answer, Backend, Targets
 from atfmgen.engine.solvers.highs_loaded import LoadedProblem
-from atfmgen.engine.solvers.interface import SolverProblem
+from atfmgen.engine.solvers.interface import Floats, SolverProblem
 from atfmgen.engine.solvers.settings import Settings
 from atfmgen.engine.solvers.substitution import Substitution
 
@@ -45,6 +45,7 @@ class _Pace:
 
 class Highs(Backend):
     title = f"HiGHS {highspy.HIGHS_VERSION_MAJOR}.{highspy.HIGHS_VERSION_MINOR}.{highspy.HIGHS_VERSION_PATCH}"
+    grace = 0.2  # it hands over each plan as it finds it, so nothing is lost by leaving it behind
 
     def __init__(self, log: Callable[[str], None]) -> None:
         super().__init__(log)
@@ -52,17 +53,32 @@ class Highs(Backend):
         self._deadline = math.inf
         self._pace = _Pace(math.inf)
         self._targets: Targets | None = None
+        self._searching: LoadedProblem | None = None  # in branch and bound
+        self._substitution: Substitution | None = None  # which made the problem of that search
 
     def _callback(self, kind: int, message: str, data: Any, reply: Any, _user: Any) -> None:
         if message and int(kind) == int(_Callback.kCallbackLogging):
             self.log(message)
+        elif int(kind) == int(_Callback.kCallbackMipImprovingSolution):
+            self._keep(data.objective_function_value, np.array(data.mip_solution))
         elif reply is not None:
             enough = False
             if int(kind) == int(_Callback.kCallbackSimplexInterrupt):
                 enough = self._pace.step()
-            elif self._targets and int(kind) == int(_Callback.kCallbackMipInterrupt):
-                enough = self._targets.step(data.mip_primal_bound, data.mip_dual_bound)
+            elif int(kind) == int(_Callback.kCallbackMipInterrupt):
+                enough = self._note_bounds(data)
             reply.user_interrupt = enough or self.stopping or time.monotonic() > self._deadline
+
+    def _keep(self, objective: float, values: Floats) -> None:
+        found = self.best._replace(objective=objective, values=values)
+        self.best = self._substitution.restored(found) if self._substitution else found
+
+    def _note_bounds(self, data: Any) -> bool:
+        """Whether a target is reached."""
+        if self._searching is None or self._searching.is_completing_start:
+            return False
+        self.best = self.best._replace(bound=data.mip_dual_bound, nodes=data.mip_node_count)
+        return self._targets is not None and self._targets.step(data.mip_primal_bound, data.mip_dual_bound)
 
     def solve_stoppably(self, problem: SolverProblem, settings: Settings, slot: str | None) -> Answer:
         """A tiny linear program is solved in less time than a thread takes to start, so Ctrl-C can wait for it."""
@@ -75,7 +91,17 @@ class Highs(Backend):
         if has_long_row and problem.basis is None:  # a basis would not fit the reduced problem
             substitution = Substitution.find(problem)
             if len(substitution.rows) > _LONG_ROW:
-                return substitution.restored(self.solve(substitution.reduced(), settings, slot))
+                return self._substituted(substitution, settings, slot)
+        return self._as_given(problem, settings, slot)
+
+    def _substituted(self, substitution: Substitution, settings: Settings, slot: str | None) -> Answer:
+        self._substitution = substitution
+        try:
+            return substitution.restored(self._as_given(substitution.reduced(), settings, slot))
+        finally:
+            self._substitution = None
+
+    def _as_given(self, problem: SolverProblem, settings: Settings, slot: str | None) -> Answer:
         if not problem.integer.any():
             return self._relaxation(problem, settings, slot)
         tiny = _is_tiny(problem)
@@ -107,9 +133,12 @@ class Highs(Backend):
         targets = Targets(settings, problem.maximize)
         if settings.objective_stop is not None or settings.bound_stop is not None:
             self._targets = targets
+        self._searching = loaded
+        loaded.highs.startCallback(_Callback.kCallbackMipImprovingSolution)
         try:
             answer = loaded.run(integer=True)
         finally:
+            self._searching = None
             self._deadline = math.inf
             self._targets = None
         if answer.code == backend.INTERRUPTED and not self.stopping:

@@ -90,6 +90,12 @@ class LoadedProblem:
                 self.highs.setOptionValue(name, value)
         self.options = options
 
+    @property
+    def is_completing_start(self) -> bool:
+        """HiGHS first searches with a start's whole values fixed, under another node limit. That bounds nothing."""
+        now, for_start = (self.highs.getOptionValue(name)[1] for name in ("mip_max_nodes", "mip_max_start_nodes"))
+        return bool(now == for_start)
+
     def load(self, problem: SolverProblem, integer: bool) -> bool:
         self.position = np.arange(len(problem.row_lower))
         return pass_model(self.highs, problem, integer)

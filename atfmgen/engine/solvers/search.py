@@ -35,7 +35,8 @@ class Search:
 
     def side_settings(self) -> Settings:
         """For a problem that the engine poses: the user's targets speak of another objective."""
-        return self.settings._replace(verbose=0, solution_limit=None, objective_stop=None, bound_stop=None)
+        aimless = self.settings._replace(solution_limit=None, objective_stop=None, bound_stop=None)
+        return aimless._replace(verbose=0, reports=False)
 
     def aside(self, problem: SolverProblem, slot: str | None = None) -> Answer:
         return self.solve(problem, self.side_settings(), slot)

@@ -63,6 +63,8 @@ class Settings(NamedTuple):
 
     # What to report
     verbose: int = 0
+    stop_file: str = ""  # option solver_watch: a running solver reports, and stops once this file exists
+    reports: bool = False  # its figures are those of the model's own objective
     log_file: str = ""
     rays: int | None = None  # a sum of 1 for .unbdd and 2 for .dunbdd
     sensitivity: int = 0

@@ -50,7 +50,7 @@ def _lazy(job: Job[AdaptiveInstance]) -> Answer[Delays]:
         job.run(f"reset data WATCHED; data; set WATCHED := {' '.join(map(token, sorted(watched)))}; model;")
         if job.options["start"] == "greedy" or share == 1:
             _offer(job, best.plan)
-        found = answer(job, job.solve(seconds=max(share * job.time_left, _LEAST_SECONDS)), bound)
+        found = answer(job, job.solve(seconds=max(share * job.time_left, _LEAST_SECONDS), holds="bound"), bound)
         found = found._replace(details={"watched_sector_periods": len(watched)})
         bound = max(bound, found.bound or 0.0)
         broken = set()

@@ -30,7 +30,7 @@ def _rolling(job: Job[ConflictInstance]) -> Answer[Stages]:
     step = job
     minutes = job.options["minutes"]
     while step.instance.aircraft and len(stages) < job.options["stages"]:
-        found = answer(step, step.solve())
+        found = answer(step, step.solve(holds="neither"))
         minute = len(stages) * minutes
         if found.plan is None or found.objective is None:
             if not stages:

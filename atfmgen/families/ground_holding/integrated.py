@@ -76,9 +76,11 @@ def _offer_plan(job: Job[HoldingInstance], method: str) -> Answer[Delays]:
     assert start.plan is not None
     most = job.instance.max_delay
     delays = " ".join(token((name, min(late[0], most))) for name, late in start.plan.items() if late[0])
-    job.run(f"param offered {{FLIGHTS}} default 0; data; param offered := {delays}; model;")
     if not job.instance.limits_only_arrivals and check(job.instance, start.plan).violations:
         start = start._replace(status="limit", objective=None)  # still a start, as chapter 5 proposes
+    if start.status == "feasible" and not job.formulation.is_own:  # a user's rows may forbid it
+        job.standing.offer(start.objective, start.plan)
+    job.run(f"param offered {{FLIGHTS}} default 0; data; param offered := {delays}; model;")
     return _noting(start, start_cost=start.objective)
 
 

@@ -34,18 +34,20 @@ def relaxation_first(job: Job[HoldingInstance]) -> Answer[Delays]:
         f"fix {each}: abs({x} - round({x})) <= {TOLERANCE}}} {x} := round({x});"
     )
     bound = _rounded_up(relaxed.objective, job.instance)
-    nearby = job.solve(seconds=job.time_left / 2)
+    job.standing.prove(bound)
+    nearby = job.solve(seconds=job.time_left / 2, holds="plan")
     job.run("unfix x;")
     if nearby.objective is None:
         return answer(job, job.solve(), bound)
     if nearby.objective <= bound + TOLERANCE:
         return answer(job, Solved("optimal", nearby.objective, nearby.objective))
     known = answer(job, Solved("feasible", nearby.objective), bound)
+    job.standing.offer(known.objective, known.plan)
     # Moving a variable off its bound costs at least its reduced cost, so no plan this good moves these.
     job.run(
         f"fix {each}: abs(reduced{at}) > {nearby.objective - relaxed.objective + _SAFETY}}} {x} := round(relaxed{at});"
     )
-    found = answer(job, job.solve(), bound)
+    found = answer(job, job.solve(holds="plan"), bound)
     if found.objective is not None and found.objective <= nearby.objective + TOLERANCE:
         return found
     # What was fixed spares every plan as good as the known one, so the last bound holds up to that cost.

@@ -58,7 +58,7 @@ def _flown(job: Job[TrajectoryInstance]) -> tuple[Accelerations, Lost]:
 def _without_separation(job: Job[TrajectoryInstance]) -> Answer[Accelerations] | None:
     """The best plan that ignores separation is optimal if it keeps it. Where legs differ in speed, it has a cost."""
     job.run("let separating := 0;")
-    solved = job.solve()
+    solved = job.solve(holds="neither")
     if solved.status == "infeasible":
         return Answer("infeasible", details=_details(0, "infeasible"), findings=[_NO_MOTION])
     if solved.objective is not None:
@@ -89,6 +89,7 @@ def _steps(job: Job[TrajectoryInstance], solve_step: Callable[[], Solved]) -> An
     lost: Lost = []
     figures: dict[str, Any] = {}
     ending = ""
+    is_thesis = job.options["pairs"] == "thesis"  # which has no checker to prefer an earlier plan
     while not ending:
         solved = solve_step()
         if solved.objective is None:
@@ -100,12 +101,12 @@ def _steps(job: Job[TrajectoryInstance], solve_step: Callable[[], Solved]) -> An
         else:
             last = Answer("feasible", solved.objective, None, plan)
             separated.append(last)
+            job.standing.offer(solved.objective, None if is_thesis else plan)
         figures = _figures(job, solved)
         job.run(f"{advance} let SHORT := {_as_set(lost)}; {review}")
         ending = job.value("ending")
         if solved.status != "optimal" and job.time_left <= 0:
             ending = "limit"
-    is_thesis = job.options["pairs"] == "thesis"  # which has no checker to prefer an earlier plan
     if separated and not is_thesis and (last.status == "limit" or ending != "converged"):
         last = min(separated, key=lambda one: one.objective or 0.0)
     if last.objective is not None and last.objective <= 1e-9:

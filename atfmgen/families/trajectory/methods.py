@@ -12,7 +12,7 @@ from atfmgen.runner.job import Job
 
 
 def _with_exact_steps(job: Job[TrajectoryInstance]) -> Answer[Accelerations]:
-    return iterate(job, job.solve)
+    return iterate(job, lambda: job.solve(holds="neither"))
 
 
 METHODS: Sequence[Method[Job[TrajectoryInstance]]] = (
