@@ -72,7 +72,7 @@ def test_a_stopped_solve_leaves_no_child(tmp_path, name):
     text = "problem config-flow\nhorizon 80\nairspace thesis\ncapacity 70\ngenerate 2500 flights max-delay 9"
     (tmp_path / "hard.atfm").write_text(text)
     process = psutil.Popen([PROGRAM, "solve", "hard.atfm"], cwd=tmp_path, stderr=subprocess.PIPE, text=True)
-    while process.poll() is None and not any(sum(child.cpu_times()[:2]) > 1.5 for child in process.children()):
+    while process.poll() is None and not any(sum(child.cpu_times()[:2]) > 1.5 for child in process.children(True)):
         time.sleep(0.05)
     children = process.children(recursive=True)
     process.send_signal(getattr(signal, name))
