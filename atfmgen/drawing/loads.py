@@ -6,10 +6,8 @@ import math
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-import numpy as np
-
 from atfmgen.drawing.names import short_names
-from atfmgen.drawing.style import ORANGE, OVERLOADED, RED, SMALL
+from atfmgen.drawing.style import ORANGE, OVERLOADED, RED, SMALL, title
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
@@ -20,7 +18,7 @@ AIRPORTS_NOTE = "An airport is drawn only if it is overloaded."
 _ROW_HEIGHT = 0.15  # inches
 _DIGIT_WIDTH = 0.64  # of the font's size
 _DARK = 55  # per cent; above it a count is written in white
-_SQUARE = np.array([(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)])
+_SQUARE = ((-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5))
 _RAISED: dict[str, Any] = {"facecolor": "none", "edgecolor": ORANGE, "linewidth": 1.0, "label": "capacity raised"}
 _CLOSED: dict[str, Any] = {
     "facecolor": "none",
@@ -77,6 +75,7 @@ class LoadGrid:
 
     def draw(self, axes: Axes, unit: str) -> list[Artist]:
         """Returns the keys for the legend."""
+        import numpy as np
         from matplotlib import colormaps
         from matplotlib.colors import ListedColormap
 
@@ -91,7 +90,8 @@ class LoadGrid:
         )
         axes.figure.colorbar(image, ax=axes, label=unit, pad=0.01, aspect=9 * self.height, ticks=(0, 50, 100))
         axes.set_yticks(range(len(self._rows)), [row.label for row in self._rows])
-        axes.set(title=self._title, autoscale_on=False)
+        axes.set_autoscale_on(False)
+        title(axes, self._title)
         return self._mark(axes)
 
     def _mark(self, axes: Axes) -> list[Artist]:
@@ -103,7 +103,7 @@ class LoadGrid:
         raised = []
         over = []
         for line, period, load in self._cells:
-            square = _SQUARE + np.array([period, line])
+            square = [(period + across, line + down) for across, down in _SQUARE]
             if load.used > load.limit:
                 over.append(square)
                 labels[line].set(color=RED, weight="bold")  # a narrow cell is easily missed

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
+    from matplotlib.axes import Axes
     from matplotlib.axis import Axis
     from matplotlib.figure import Figure
 
@@ -85,6 +86,22 @@ def paper_style() -> Iterator[None]:
     fonts = [*rcParams["font.family"], *(name for name in _FALLBACK_FONTS if name in installed)]
     with rc_context(_SETTINGS | {"font.family": fonts}):
         yield
+
+
+def title(axes: Axes, text: str) -> None:
+    """Of a panel with nothing above it. Matplotlib's search for a free height is slow."""
+    axes.set_title(text, y=1)
+
+
+def lay_out(figure: Figure) -> None:
+    """Place the panels for good, so that saving the figure draws it only once."""
+    from matplotlib import rc_context
+
+    engine = figure.get_layout_engine()
+    assert engine is not None
+    engine.execute(figure)
+    with rc_context({"figure.constrained_layout.use": False, "figure.autolayout": False}):
+        figure.set_layout_engine(None)  # under "none", saving would still make a trial drawing
 
 
 def whole_ticks(axis: Axis) -> None:

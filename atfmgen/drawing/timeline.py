@@ -7,10 +7,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from atfmgen.drawing.names import short_names
-from atfmgen.drawing.style import BLUE, ORANGE, PAGE_WIDTH, whole_ticks
+from atfmgen.drawing.style import BLUE, ORANGE, PAGE_WIDTH, title, whole_ticks
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
@@ -59,19 +57,20 @@ class Spells:
             axes.broken_barh(bars, (line - 0.4, 0.8), color=BLUE, linewidth=0.2)
         names = list(short_names(self._bars).values())
         axes.set_yticks(range(0, len(names), self._step), names[:: self._step])
-        axes.set(title=self._title, ylim=(len(names) - 0.5, -0.5))
+        axes.set_ylim(len(names) - 0.5, -0.5)
+        title(axes, self._title)
 
 
 class DelayTotals:
     """From each flight's scheduled take-off, ground delay and air delay. Time gained against the rules is no delay."""
 
     def __init__(self, flights: Iterable[tuple[int, int, int]], horizon: int) -> None:
-        self._ground = np.zeros(horizon)
-        self._air = np.zeros(horizon)
+        self._ground = [0] * horizon
+        self._air = [0] * horizon
         for departs, ground, air in flights:
             self._ground[departs - 1] += max(ground, 0)
             self._air[departs - 1] += max(air, 0)
-        delayed = self._ground.any() or self._air.any()
+        delayed = any(self._ground) or any(self._air)
         self.heights = {"delays": LOW_PANEL} if delayed else {}  # for `stack`
         self.notes = [] if delayed else [NO_DELAY]
 
@@ -82,13 +81,14 @@ class DelayTotals:
         axes = panels["delays"]
         edges = period_edges(range(1, len(self._ground) + 1))
         keys: list[Artist] = []
-        if self._ground.any():
+        if any(self._ground):
             keys.append(axes.stairs(self._ground, edges, fill=True, color=BLUE, label="held on the ground"))
-        if self._air.any():
-            total = self._ground + self._air
+        if any(self._air):
+            total = [ground + air for ground, air in zip(self._ground, self._air, strict=True)]
             keys.append(
                 axes.stairs(total, edges, baseline=self._ground, fill=True, color=ORANGE, label="held in the air")
             )
-        axes.set(title="Total delay, by scheduled take-off", ylabel="periods")
+        axes.set_ylabel("periods")
+        title(axes, "Total delay, by scheduled take-off")
         whole_ticks(axes.yaxis)
         return keys

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from atfmgen.drawing.loads import AIRPORTS_NOTE, Load, LoadGrid, Row, overloaded_airports
 from atfmgen.drawing.names import short_names
-from atfmgen.drawing.style import legend_below
+from atfmgen.drawing.style import lay_out, legend_below
 from atfmgen.drawing.timeline import DelayTotals, stack
 from atfmgen.families.adaptive_capacity.checker import traffic
 from atfmgen.families.adaptive_capacity.instance import AdaptiveInstance, Delays, Sector
@@ -33,7 +33,7 @@ def plot(instance: AdaptiveInstance, plan: Delays, figure: Figure) -> None:
     panels = stack(figure, heights | held.heights, instance.horizon)
     keys = [key for unit, grid in grids.items() for key in grid.draw(panels[unit], unit)]
     legend_below(figure, keys + held.draw(panels), notes + held.notes)
-    figure.draw_without_rendering()
+    lay_out(figure)
     for unit, grid in grids.items():
         grid.write_counts(panels[unit])
 

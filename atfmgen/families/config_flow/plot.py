@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from atfmgen.drawing.loads import AIRPORTS_NOTE, Load, LoadGrid, Row, overloaded_airports
 from atfmgen.drawing.names import short_names
-from atfmgen.drawing.style import legend_below
+from atfmgen.drawing.style import lay_out, legend_below
 from atfmgen.drawing.timeline import DelayTotals, Spells, stack
 from atfmgen.families.config_flow.checker import delays, loads
 from atfmgen.families.config_flow.instance import FlowInstance, FlowPlan
@@ -36,7 +36,7 @@ def plot(instance: FlowInstance, plan: FlowPlan, figure: Figure) -> None:
     if len(rows) > len(sectors):
         notes.append(AIRPORTS_NOTE)
     legend_below(figure, keys + held.draw(panels), notes + held.notes)
-    figure.draw_without_rendering()
+    lay_out(figure)
     grid.write_counts(panels["loads"])
 
 
