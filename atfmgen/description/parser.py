@@ -6,13 +6,16 @@ import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import cache
+from io import BytesIO
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import lark
 from lark import Lark, Token, Transformer, UnexpectedInput, UnexpectedToken
 
 from atfmgen.errors import InputError, Place, suggestion
 from atfmgen.settings import Settings, Word
+from atfmgen.text.caching import cached
 from atfmgen.text.limits import PERIOD_VALUES
 
 _PROBLEM = re.compile(r"(?:\s|#[^\n]*+)*+(?:problem[^\S\n]+([^\s#]+))?")
@@ -93,7 +96,13 @@ def parse(path: Path, text: str, grammar: Path, settings: Settings) -> Descripti
 @cache
 def _parser(grammar: Path) -> Lark:
     text = "\n".join(path.read_text(encoding="utf-8") for path in (Path(__file__).with_name("common.lark"), grammar))
-    return Lark(text, parser="lalr", maybe_placeholders=True)
+    return Lark.load(BytesIO(cached(f"lark-{lark.__version__}", text, lambda: _saved_parser(text))))
+
+
+def _saved_parser(grammar: str) -> bytes:
+    saved = BytesIO()
+    Lark(grammar, parser="lalr", maybe_placeholders=True).save(saved)
+    return saved.getvalue()
 
 
 def _keywords(parser: Lark, names: Collection[str] | None = None) -> list[str]:

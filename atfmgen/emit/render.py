@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import marshal
 import textwrap
 import traceback
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 from types import CodeType
 from typing import Any
@@ -17,11 +18,14 @@ from jinja2.ext import Extension
 
 from atfmgen.emit.lookup import find_template, is_own
 from atfmgen.errors import AtfmgenError, InputError, Place
+from atfmgen.text.caching import cached
 from atfmgen.text.decoding import read_text
 from atfmgen.text.literals import data_token, quote
 from atfmgen.text.wording import plain
+from atfmgen.version import VERSION
 
 _WIDTH = 116
+_SYNTAX: dict[str, Any] = {"trim_blocks": True, "lstrip_blocks": True, "keep_trailing_newline": True}
 _DATA_WORDS = frozenset({"data", "default", "defaultsym", "end", "model", "nodefaultsym", "param", "set", "tr", "var"})
 
 
@@ -83,13 +87,22 @@ class Renderer(jinja2.Environment):
             cache_size=-1 if own_folder is None else 0,
             bytecode_cache=_Compiled(),
             undefined=jinja2.StrictUndefined,
-            trim_blocks=True,
-            lstrip_blocks=True,
-            keep_trailing_newline=True,
             extensions=extensions,
+            **_SYNTAX,
         )
         self.own_folder = own_folder
         self.filters.update(token=token, members=_members, sparse=_sparse, quoted=quote, comment=comment)
+
+    def compile(  # type: ignore[override]  # the loader asks only for code
+        self, source: str, name: str, filename: str
+    ) -> CodeType:
+        """The code of a packaged template is kept on disk."""
+        compile_anew = partial(super().compile, source, name, filename)
+        if self.extensions or is_own(Path(filename)):
+            return compile_anew()
+        inputs = "\n".join([jinja2.__version__, VERSION, repr(_SYNTAX), filename, source])
+        code: CodeType = marshal.loads(cached("template", inputs, lambda: marshal.dumps(compile_anew())))
+        return code
 
     def join_path(self, template: str, parent: str) -> str:
         try:

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import contextlib
 import marshal
 import os
 import sys
-import zlib
 from functools import cache
 from typing import NamedTuple
 
-_FOLDER = os.path.dirname(__file__)
+from atfmgen.text.caching import cached
+
 _LAYOUT = 1
 
 # The rule's name, its length, the tree's kind, whether a single child stands for it, and its children:
@@ -28,27 +27,10 @@ class ParseTables(NamedTuple):
 
 @cache
 def parse_tables() -> ParseTables:
-    with open(os.path.join(_FOLDER, "ampl.lark"), "rb") as file:
+    with open(os.path.join(os.path.dirname(__file__), "ampl.lark"), encoding="utf-8") as file:
         grammar = file.read()
-    name = f"ampl-{_LAYOUT}-{zlib.crc32(grammar):08x}.{sys.implementation.cache_tag}.tables"
-    paths = [os.path.join(folder, name) for folder in _cache_folders()]
-    for path in paths:
-        with contextlib.suppress(OSError, EOFError, ValueError, TypeError), open(path, "rb") as file:
-            return ParseTables(*marshal.loads(file.read()))
-    built = _build(grammar.decode())
-    for path in paths:
-        with contextlib.suppress(OSError):
-            os.makedirs(os.path.dirname(path), exist_ok=True)
-            with open(f"{path}.{os.getpid()}", "wb") as draft:
-                marshal.dump(tuple(built), draft)
-            os.replace(draft.name, path)
-            break
-    return built
-
-
-def _cache_folders() -> list[str]:
-    home = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.cache")
-    return [os.path.join(_FOLDER, "__pycache__"), os.path.join(home, "atfmgen")]
+    stored = cached(f"ampl-{_LAYOUT}", grammar, lambda: marshal.dumps(tuple(_build(grammar))))
+    return ParseTables(*marshal.loads(stored))
 
 
 def _build(grammar: str) -> ParseTables:
