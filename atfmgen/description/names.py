@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from atfmgen.engine.datafile import DataFile
 from atfmgen.errors import InputError, Place, suggestion
 from atfmgen.settings import Word
 from atfmgen.text.literals import number_text
+
+if TYPE_CHECKING:
+    from atfmgen.engine.datafile import DataFile
 
 _LISTED = 20
 

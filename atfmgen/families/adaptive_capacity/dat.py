@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from atfmgen.description.names import data_horizon, data_word, data_words
 from atfmgen.emit.render import render
-from atfmgen.engine.datafile import DataFile, read_data
+from atfmgen.engine.datafile import read_data
 from atfmgen.errors import InputError
 from atfmgen.families.adaptive_capacity.builder import Builder
 from atfmgen.families.adaptive_capacity.instance import AdaptiveInstance
 from atfmgen.settings import Settings, Word
+
+if TYPE_CHECKING:
+    from atfmgen.engine.datafile import DataFile
 
 
 def _opened(path: Path) -> DataFile:

@@ -4,15 +4,18 @@ from __future__ import annotations
 
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from atfmgen.description.names import data_horizon, data_word, data_words
 from atfmgen.emit.render import render
-from atfmgen.engine.datafile import DataFile, read_data
+from atfmgen.engine.datafile import read_data
 from atfmgen.errors import InputError
 from atfmgen.families.config_flow.builder import Builder
 from atfmgen.families.config_flow.instance import FlowInstance, Profile
 from atfmgen.settings import Settings
+
+if TYPE_CHECKING:
+    from atfmgen.engine.datafile import DataFile
 
 _DERIVED = """
 param r {FLIGHTS}; param duration {FLIGHTS}; param C {COLLAPSED, TIMES};

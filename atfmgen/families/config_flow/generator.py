@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from functools import cache
+import math
+from collections.abc import Callable, Mapping
+from functools import cache, partial
+from heapq import heappop, heappush
 from random import Random
 
 from atfmgen.families.config_flow.airspaces import Network
@@ -49,31 +51,42 @@ def generate_flights(builder: Builder, network: Network, noun: Word) -> None:
 
 
 def _router(builder: Builder, network: Network, random: Random, noun: Word) -> Callable[[str, str], list[str]]:
-    from scipy.sparse import dok_array
-    from scipy.sparse.csgraph import dijkstra
-
     sectors = list(builder.sectors)
-    number = {sector: k for k, sector in enumerate(sectors)}
     borders = network.borders or [(a, b) for k, a in enumerate(sectors) for b in sectors[:k]]
-    weights = dok_array((len(sectors), len(sectors)))
-    for one, other in borders:
-        weights[number[one], number[other]] = 1.0 - random.random()
-    graph = weights.tocsr()
-
-    @cache
-    def previous_from(start: str) -> list[int]:
-        return list(dijkstra(graph, directed=False, indices=number[start], return_predecessors=True)[1])
+    weights = {border: 1.0 - random.random() for border in borders}
+    neighbours: dict[str, list[tuple[str, float]]] = {sector: [] for sector in sectors}
+    for (one, other), weight in weights.items():
+        neighbours[one].append((other, weight))
+        neighbours[other].append((one, weight))
+    previous_from = cache(partial(_shortest_paths, neighbours))
 
     @cache
     def route(start: str, end: str) -> list[str]:
         previous = previous_from(start)
-        backwards = [number[end]]
-        while backwards[-1] != number[start]:
-            if previous[backwards[-1]] < 0:
+        backwards = [end]
+        while backwards[-1] != start:
+            if backwards[-1] not in previous:
                 raise noun.error(
                     f"no chain of borders leads from {start} to {end}.", "Add a line such as: borders a b c"
                 )
             backwards.append(previous[backwards[-1]])
-        return [sectors[k] for k in reversed(backwards)]
+        return backwards[::-1]
 
     return route
+
+
+def _shortest_paths(neighbours: Mapping[str, list[tuple[str, float]]], start: str) -> dict[str, str]:
+    """The sector before each on its shortest path. Importing SciPy for this would take longer than a small solve."""
+    distances = {start: 0.0}
+    previous = {}
+    queue = [(0.0, start)]
+    while queue:
+        distance, sector = heappop(queue)
+        if distance > distances[sector]:
+            continue
+        for neighbour, weight in neighbours[sector]:
+            if distance + weight < distances.get(neighbour, math.inf):
+                distances[neighbour] = distance + weight
+                previous[neighbour] = sector
+                heappush(queue, (distance + weight, neighbour))
+    return previous

@@ -4,17 +4,21 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from atfmgen.blueprint.importer import Imported, Importer, ImportRequest
 from atfmgen.description.names import written
 from atfmgen.emit.render import comment
-from atfmgen.engine.datafile import DataFile, read_data
+from atfmgen.engine.datafile import read_data
 from atfmgen.errors import InputError, Place
 from atfmgen.families.conflict.states import UNIT_OPTIONS, read_states
 from atfmgen.settings import Setting
 from atfmgen.text.packing import unpacked
+
+if TYPE_CHECKING:
+    from atfmgen.engine.datafile import DataFile
 
 _EARTH = 3440.065  # its radius, in NM
 _WIDEST = 600  # NM from the centre, up to which a flat map is accepted

@@ -6,14 +6,18 @@ import math
 import re
 from collections import defaultdict
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from atfmgen.description.names import data_word, data_words
 from atfmgen.emit.render import render
-from atfmgen.engine.datafile import DataFile, data_names, read_data
+from atfmgen.engine.datafile import data_names, read_data
 from atfmgen.errors import InputError
 from atfmgen.families.trajectory.builder import OWN_SETTINGS, PLANNED_SPEED, Builder
 from atfmgen.families.trajectory.instance import TrajectoryInstance
 from atfmgen.settings import Settings, Word
+
+if TYPE_CHECKING:
+    from atfmgen.engine.datafile import DataFile
 
 _OWN_NAMES = ("vmin", "vmax", "amin", "amax", "radius", "ca_plus", "ca_minus", "c_distance", "c_speed")
 _BY_AIRCRAFT = {"speed": "v0", **dict(zip(OWN_SETTINGS, _OWN_NAMES, strict=True))}
