@@ -20,10 +20,11 @@ from atfmgen.engine.evaluate import scalar, vector
 from atfmgen.engine.evaluate.scalar import closure, key_closure
 from atfmgen.engine.faults import AmplSyntaxError
 from atfmgen.engine.language.binder import Binder
-from atfmgen.engine.language.nodes import SYMBOL, Indexing, Node
+from atfmgen.engine.language.nodes import SET, SYMBOL, Indexing, Node, set_node
 from atfmgen.engine.language.sets import common_dimension
 from atfmgen.engine.rule_table import RuleTable
 from atfmgen.engine.script.context import Action, Compiler, Context
+from atfmgen.engine.store import edits
 from atfmgen.engine.store.symbols import Column, Key, encode
 from atfmgen.engine.store.table import Table
 from atfmgen.engine.syntax.tree import Tree
@@ -79,6 +80,7 @@ def _assignment(binder: Binder, indexing: Indexing | None, target: Tree, suffix:
         node = binder.set(source)
         assign = entity.assign
         common_dimension(entity.reference(subscripts, target), node)
+        node = _as_edits(node, entity) or node
     else:
         assign, symbolic = setter(entity, suffix, target)
         node = binder.value(source) if symbolic else binder.number(source)
@@ -98,6 +100,30 @@ def _assignment(binder: Binder, indexing: Indexing | None, target: Tree, suffix:
                 assign(member, result)
 
     return run
+
+
+def _as_edits(node: Node, target: SetEntity) -> Node | None:
+    """`S union {i}` and its kin as edits, which need not copy S. None if the expression does not start from a set."""
+    if node.op == "ref":
+        is_sorted_again = target.order_by is not None and node.entity is target
+        return _like(node, "unsorted", [node]) if is_sorted_again else node
+    if node.op == "if":
+        condition, *branches = node.args
+        return _like(node, "if", [condition, *(_as_edits(branch, target) or branch for branch in branches)])
+    if node.op not in ("union", "diff") or node.args[1].op in ("interval", "universe"):
+        return None
+    left, right = node.args
+    start = _as_edits(left, target)
+    grows_in_front = node.op == "union" and right.op == "ref" and right.entity is target
+    if grows_in_front and not (left.op == "ref" and left.entity is target):
+        return _like(node, "edit", [left, _as_edits(right, target) or right], edits.PREPEND)
+    if start is None:
+        return None
+    return _like(node, "edit", [start, right], edits.APPEND if node.op == "union" else edits.REMOVE)
+
+
+def _like(node: Node, op: str, args: list[Node], value: str | None = None) -> Node:
+    return set_node(Node(op, SET, node.tree, args, value), node.dimension)
 
 
 def _checking(entity: Valued, assign: Callable[[Key, Any], None], binder: Binder) -> Callable[[Key, Any], None]:

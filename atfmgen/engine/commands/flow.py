@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from atfmgen.engine.evaluate.evaluator import Closure
-from atfmgen.engine.evaluate.scalar import closure, each_member, text_argument
+from atfmgen.engine.evaluate.scalar import closure, stream, text_argument
 from atfmgen.engine.faults import AmplSyntaxError, Unsupported
+from atfmgen.engine.language.nodes import bind_dummies
 from atfmgen.engine.rule_table import RuleTable
 from atfmgen.engine.script.context import Action, Compiler, Context
 from atfmgen.engine.syntax.tree import Tree
@@ -90,7 +91,8 @@ def _for(context: Context, tree: Tree) -> Action:
     limit = DATA_LOOP_PASSES if context.execution.is_restricted else None
 
     def run() -> None:
-        for _ in each_member(indexing, limit):
+        for key in stream(indexing, limit):
+            bind_dummies(indexing.dummies, key)
             if not body():
                 break
 

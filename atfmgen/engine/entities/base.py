@@ -97,6 +97,10 @@ class Entity:
             self._signals = frozenset({self.signal, *signals_of(self.visible_nodes(), self)})
         return self._signals
 
+    def losses(self) -> frozenset[Signal]:
+        """Of a set: the signals on which it may lose a member."""
+        return self.signals()
+
     def forget_signals(self) -> None:
         self._signals = None
 

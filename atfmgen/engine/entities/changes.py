@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from typing import Generic, Protocol, TypeVar, cast
 
-from atfmgen.engine.language.nodes import Node
+from atfmgen.engine.language.nodes import Indexing, Node
 
 T = TypeVar("T")
 
@@ -20,9 +20,10 @@ class Signal:
         self.watchers: set[Callable[[], None]] = set()
 
     def fire(self) -> None:
-        for signal in (self, ANYTHING):
-            while signal.watchers:
-                signal.watchers.pop()()
+        while self.watchers:
+            self.watchers.pop()()
+        while ANYTHING.watchers:
+            ANYTHING.watchers.pop()()
 
 
 class _Anything(Signal):
@@ -43,6 +44,8 @@ class _Watched(Protocol):
 
     def signals(self) -> frozenset[Signal]: ...
 
+    def losses(self) -> frozenset[Signal]: ...
+
     def all_nodes(self) -> list[Node]: ...
 
 
@@ -62,6 +65,26 @@ def signals_of(nodes: Iterable[Node], reader: object = None) -> set[Signal]:
                 if node.op == "suffix":
                     signals |= signals_of(entity.all_nodes(), entity)
     return signals
+
+
+def losses_of(sets: Iterable[Node], reader: object = None) -> set[Signal]:
+    """The signals on which these sets may lose a member. Until then, what was found inside them need not be checked."""
+    signals = set()
+    for node in sets:
+        if node.op in ("union", "inter", "cross"):
+            signals |= losses_of(node.args, reader)
+        elif node.op == "members":
+            signals |= indexing_losses(node.indexing, reader)
+        elif node.op == "ref":
+            signals |= cast(_Watched, node.entity).losses() | signals_of(node.args, reader)
+        else:
+            signals |= signals_of([node], reader)
+    return signals
+
+
+def indexing_losses(indexing: Indexing, reader: object = None) -> set[Signal]:
+    sets = [step.over for step in indexing.steps if step.over]
+    return losses_of(sets, reader) | signals_of(indexing.conjuncts, reader)
 
 
 def reads_values(nodes: Iterable[Node]) -> bool:

@@ -9,13 +9,14 @@ import numpy as np
 
 from atfmgen.engine import extensions
 from atfmgen.engine.entities.base import Origin, Owner
-from atfmgen.engine.entities.changes import Cached, signals_of
+from atfmgen.engine.entities.changes import Cached, Signal, losses_of, signals_of
 from atfmgen.engine.entities.valued import Valued
 from atfmgen.engine.evaluate import scalar, vector
 from atfmgen.engine.evaluate.frame import Frame
 from atfmgen.engine.evaluate.scalar import evaluate
 from atfmgen.engine.faults import EvaluationError
 from atfmgen.engine.language.nodes import SET, Node, bind_dummies, present, set_node
+from atfmgen.engine.store import edits
 from atfmgen.engine.store.symbols import Key, Mask, member_text, sort_key, subscripted
 from atfmgen.engine.store.table import SetCollection, Table
 from atfmgen.engine.syntax.tree import Tree
@@ -31,14 +32,17 @@ class SetEntity(Valued):
         self.dimension = 1
         self.ordered = self.has_positions = self.circular = self.reversed = False
         self.order_by: Node | None = None
+        self._loss = Signal()  # as `signal`, but silent for a `let` that only adds members
         self.given: dict[Key, Table] = {}
         self._loaded: set[Key] = set()  # data may replace members from `let`, but not those from data
+        self._accepted = Cached(dict[Key, Table], lambda: losses_of(self.checks, self))  # the last to pass the checks
         self._computed = Cached(self._compute, self.formula_signals)
         self._collection = Cached(self._gather, lambda: {self.signal, *signals_of(self.all_nodes(), self)})
 
     def finish(self) -> None:
         super().finish()
         self._computed.drop()
+        self._accepted.drop()
         if self.defined:
             self.given.clear()
 
@@ -60,11 +64,25 @@ class SetEntity(Valued):
 
     def assign(self, key: Key, members: Table) -> None:
         self.require_member(key)
-        self.given[key] = self._shaped(members)
+        earlier = self.given.get(key)
+        self.given[key] = members = self._shaped(members)
         if self.recursive:
             self.memo.clear()
-        self.memo.pop(key, None)
+        elif key in self.memo and not self.checks:
+            self.memo[key] = members
+        else:
+            self.memo.pop(key, None)
+        if self._loss.watchers and not edits.has_only_grown(earlier, members):
+            self._loss.fire()
         self.signal.fire()
+
+    def losses(self) -> frozenset[Signal]:
+        return frozenset([self._loss])
+
+    def _forget(self) -> None:
+        super()._forget()
+        if self._loss.watchers:
+            self._loss.fire()
 
     def load(self, key: Key, members: Table, origin: Origin) -> None:
         self.require_assignable()
@@ -103,10 +121,8 @@ class SetEntity(Valued):
             return members
         bind_dummies(self.dummies, key)
         if self.order_by.op == "interval" or _is_infinite(self.order_by):
-            rows = sorted(members.rows, key=lambda row: sort_key(row[0]), reverse=self.reversed)
-        else:
-            rows = sorted(members.rows, key=evaluate(self.order_by).locate, reverse=self.reversed)
-        return Table.of_rows(rows, 1)
+            return edits.Sorted(edits.unsorted(members), lambda row: sort_key(row[0]), self.reversed)
+        return edits.Sorted(edits.unsorted(members), evaluate(self.order_by).locate, self.reversed)
 
     def _compute_all(self) -> object:
         return self._computed.get()
@@ -147,6 +163,20 @@ class SetEntity(Valued):
         return collection
 
     def _check(self, key: Key, value: Table) -> None:
+        members = edits.unsorted(value)
+        added = edits.added_since(self._accepted.get().get(key), members)
+        if added is None or not self._are_inside(key, added):
+            self._check_whole(key, value)
+        self._accepted.get()[key] = members
+
+    def _are_inside(self, key: Key, members: list[Key]) -> bool:
+        for superset in self.checks:
+            bind_dummies(self.dummies, key)
+            if superset.random or not all(map(scalar.member_test(superset), members)):
+                return False
+        return True
+
+    def _check_whole(self, key: Key, value: Table) -> None:
         for superset in self.checks:
             bind_dummies(self.dummies, key)
             if scalar.is_few(value.size):

@@ -9,7 +9,7 @@ import numpy as np
 
 from atfmgen.engine import extensions
 from atfmgen.engine.entities.base import Declaration, Entity, Origin, Owner
-from atfmgen.engine.entities.changes import Cached, Signal, signals_of
+from atfmgen.engine.entities.changes import Cached, Signal, indexing_losses, signals_of
 from atfmgen.engine.evaluate.scalar import evaluate
 from atfmgen.engine.faults import EvaluationError, InvalidSubscripts
 from atfmgen.engine.language.nodes import Dummy, Node, bind_dummies, present
@@ -48,6 +48,8 @@ class Valued(Entity):
         self._is_complete = Cached(self._try_all, self.formula_signals)
         self._watching = False
         self._subscripts_checked = True
+        # Fresh while the indexing set has at most grown since the given subscripts were checked.
+        self._subscripts_hold = Cached(bool, lambda: indexing_losses(self.indexing, self) if self.indexing else ())
         self._new_data = False
         self._depth = 0
         self._locals: list[Dummy] = []
@@ -69,6 +71,7 @@ class Valued(Entity):
         self._locals = [*self.dummies, *(dummy for node in self.all_nodes() for dummy in node.local_dummies())]
         self.forget_signals()
         self._is_complete.drop()
+        self._subscripts_hold.drop()
         self._forget()
 
     def visible_nodes(self) -> list[Node]:
@@ -119,6 +122,7 @@ class Valued(Entity):
         self.origins.append(origin)
         self._new_data = True
         self.may_update = False
+        self._subscripts_hold.drop()
         self._forget()
         self.signal.fire()
 
@@ -135,12 +139,13 @@ class Valued(Entity):
                 signal.watchers.add(self._forget)
             self._watching = True
         if not self._subscripts_checked:
-            keys = self._given_keys() if self.indexing else None
+            keys = self._given_keys() if self.indexing and not self._subscripts_hold.fresh else None
             if keys is not None and keys.size:
                 with self.computing(named=False):
                     valid = self.has_members(keys.columns, keys.size)
                 if not valid.all():
                     self._discard_invalid(keys, valid)
+            self._subscripts_hold.get()
             self._subscripts_checked = True
             self._new_data = False
 

@@ -141,7 +141,9 @@ class Evaluator:
 
     def member_test(self, over: Node) -> Callable[[Key], bool]:
         """Whether one key is in a set."""
-        return self._rules.member_test(self, over)
+        if over.member_test is None:
+            over.member_test = self._rules.member_test(self, over)
+        return over.member_test
 
     def member_mask(self, over: Node, member: Sequence[Column], frame: Frame) -> Mask:
         """Whether each row's member is in that row's set."""

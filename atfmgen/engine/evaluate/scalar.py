@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 
-from atfmgen.engine.evaluate.indexing import iteration
+from atfmgen.engine.evaluate.indexing import iteration, streams
 from atfmgen.engine.evaluate.operations.rules import EVALUATOR
 from atfmgen.engine.language.binder import Binder
 from atfmgen.engine.language.functions import text_of
@@ -22,6 +22,7 @@ each_member = partial(iteration.each_member, EVALUATOR)
 has_member = partial(iteration.has_member, EVALUATOR)
 is_large = partial(iteration.is_large, EVALUATOR)
 is_few = iteration.is_few
+stream = partial(streams.stream, EVALUATOR)
 
 
 def text_argument(binder: Binder, tree: Tree) -> Callable[[], str]:

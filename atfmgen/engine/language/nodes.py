@@ -96,6 +96,7 @@ class Node:
         self.has_positions = False  # first, next and their kin apply, as they also do to members listed in braces
         self.circular = False
         self.closure: Callable[[], Any] | None = None  # the scalar evaluator's compiled form
+        self.member_test: Callable[[Key], bool] | None = None  # likewise, of a set
 
     @property
     def indexing(self) -> Indexing:

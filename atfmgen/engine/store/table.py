@@ -69,6 +69,10 @@ class Table:
             self._positions = dict(zip(self.rows, range(self.size), strict=True))
         return self._positions.get(key, -1)
 
+    def holds(self, key: Key) -> bool:
+        positions = self._positions
+        return self.locate(key) >= 0 if positions is None else key in positions
+
     def index(self, on: tuple[int, ...] | None = None) -> Index:
         on = tuple(range(self.dimension)) if on is None else on
         if on not in self.derived:

@@ -11,7 +11,6 @@ from atfmgen.engine.faults import EvaluationError
 from atfmgen.engine.language.nodes import Indexing, bind_dummies
 from atfmgen.engine.store.symbols import Key
 from atfmgen.engine.store.table import Table
-from atfmgen.text.limits import Limit
 
 LARGE = 60  # members from which setting up arrays pays
 _TYPICAL_SIZE = 6  # assumed for a set that is not worth evaluating just to count it
@@ -106,16 +105,13 @@ def members(evaluator: Evaluator, indexing: Indexing) -> Table:
     return Table.of_rows([tuple([dummy.value for dummy in dummies]) for _ in loop(evaluator, indexing)], len(dummies))
 
 
-def each_member(evaluator: Evaluator, indexing: Indexing | None, limit: Limit | None = None) -> Iterator[Key]:
+def each_member(evaluator: Evaluator, indexing: Indexing | None) -> Iterator[Key]:
     """Bind the dummies to each member in turn, having listed all first, as commands that change data need."""
     if indexing is None:
         yield ()
         return
     dummies = indexing.dummies
-    listed = members(evaluator, indexing)
-    if limit:  # before the rows, which take far more memory than the columns
-        limit.check(listed.size, "this loop has")
-    for key in listed.rows:
+    for key in members(evaluator, indexing).rows:
         for dummy, value in zip(dummies, key, strict=True):
             dummy.value = value
         yield key

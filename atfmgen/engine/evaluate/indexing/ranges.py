@@ -17,11 +17,15 @@ from atfmgen.text.limits import SET_MEMBERS
 def progression(evaluator: Evaluator, node: Node) -> tuple[float, float, float]:
     """A range's first member, step and number of members."""
     first, last, step = map(evaluator.evaluate, node.args)
+    return first, step, counted(first, last, step, node)
+
+
+def counted(first: float, last: float, step: float, node: Node) -> float:
     span = (last - first) / step if step else math.nan
     if math.isnan(span):
         message = f"can't list {literal(first)} .. {literal(last)} by {literal(step)}."
         raise EvaluationError(message, node.place, "A range needs a step other than 0.")
-    return first, step, max(span, 0.0) if math.isinf(span) else max(math.floor(span) + 1.0, 0.0)
+    return max(span, 0.0) if math.isinf(span) else max(math.floor(span) + 1.0, 0.0)
 
 
 def size(evaluator: Evaluator, node: Node) -> float:

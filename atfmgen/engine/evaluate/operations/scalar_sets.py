@@ -14,6 +14,7 @@ from atfmgen.engine.evaluate.indexing import iteration, ranges
 from atfmgen.engine.faults import EvaluationError
 from atfmgen.engine.language.nodes import Node
 from atfmgen.engine.rule_table import RuleTable
+from atfmgen.engine.store import edits
 from atfmgen.engine.store.symbols import Key, literal
 from atfmgen.engine.store.table import Table
 from atfmgen.text.literals import Value
@@ -75,6 +76,25 @@ def _operation(evaluator: Evaluator, node: Node) -> Closure:
         return first.filtered(second, inside=node.op == "inter")
 
     return run
+
+
+@SCALAR_RULES.add("edit")
+def _edit(evaluator: Evaluator, node: Node) -> Closure:
+    """A union or difference that `let` assigns, and so is likely to be edited again. See `edits.with_rows`."""
+    left, right = map(evaluator.closure, node.args)
+    kind = node.value
+
+    def run() -> Table:
+        first, second = left(), right()
+        return edits.edited(second, kind, first) if kind == edits.PREPEND else edits.edited(first, kind, second)
+
+    return run
+
+
+@SCALAR_RULES.add("unsorted")
+def _unsorted(evaluator: Evaluator, node: Node) -> Closure:
+    table = evaluator.closure(node.args[0])
+    return lambda: edits.unsorted(table())
 
 
 @SCALAR_RULES.add("members")
@@ -158,7 +178,7 @@ def contains(evaluator: Evaluator, node: Node) -> Callable[[Key], bool]:
         }
         return combined[node.op]
     table = evaluator.closure(node)
-    return lambda key: bool(table().locate(key) >= 0)
+    return lambda key: bool(table().holds(key))
 
 
 def _in_progression(value: Value, first: float, step: float, count: float) -> bool:
