@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from atfmgen.api.formulations import formulation_named, refuse_unknown
 from atfmgen.api.options import DIAGNOSE, option_values
+from atfmgen.blueprint.family import AnyFamily
 from atfmgen.blueprint.formulation import Formulation
 from atfmgen.blueprint.instance import Instance
 from atfmgen.blueprint.method import Method
@@ -35,6 +36,18 @@ class Selection(NamedTuple):
         return own_files(family_of(instance), instance, self.formulation, self.options, folder)
 
 
+def _default_method(family: AnyFamily, formulation_name: str | None, relax: bool) -> str:
+    if (formulation_name or relax) and any(one.name == "exact" for one in family.methods):
+        return "exact"
+    return family.default_method
+
+
+def expects_engine(family: AnyFamily, formulation_name: str | None, method_name: str | None, relax: bool) -> bool:
+    """Whether the method will work on a formulation, as far as is known before the instance is read."""
+    name = method_name or _default_method(family, formulation_name, relax)
+    return any(one.name == name and one.formulations for one in family.methods)
+
+
 def select(
     instance: Instance,
     formulation_name: str | None,
@@ -44,9 +57,7 @@ def select(
     templates: Path | None,
 ) -> Selection:
     family = family_of(instance)
-    default = family.default_method
-    if (formulation_name or relax) and any(one.name == "exact" for one in family.methods):
-        default = "exact"
+    default = _default_method(family, formulation_name, relax)
     if formulation_name and not method_name:
         default = next(iter(formulation_named(family, instance, formulation_name, templates).methods), default)
     methods = {one.name: one for one in family.methods}

@@ -14,10 +14,11 @@ from typing import Any
 
 from atfmgen.api.formulations import formulation_of
 from atfmgen.api.loading import PathLike, as_instance
-from atfmgen.api.methods import select
+from atfmgen.api.methods import expects_engine, select
 from atfmgen.api.options import DEFAULT_SOLVER, check_solver, solver_for
 from atfmgen.api.saving import refuse_taken, save_run
 from atfmgen.api.template_errors import pointing_into_templates
+from atfmgen.blueprint.family import AnyFamily
 from atfmgen.blueprint.formulation import Formulation
 from atfmgen.blueprint.instance import Instance
 from atfmgen.blueprint.method import Answer, Method
@@ -54,17 +55,23 @@ def solve(
     if time_limit is not None and not time_limit > 0:
         raise InputError(f"the time limit is {time_limit}.", remedy="Give a positive number of seconds.")
     check_solver(DEFAULT_SOLVER if solver is None else solver)
-    loaded = as_instance(instance, settings)
-    family = family_of(loaded)
-    folder = Path(templates) if templates else None
-    selected = select(loaded, formulation, method, relax, options, folder)
-    solver = solver_for([selected.formulation], loaded, solver)
-    if out is not None:  # now, rather than after a long solve
-        refuse_taken(Path(out), selected.formulation.name, loaded.source, force)
-    used = selected.templates_used(loaded, folder)
     with ExitStack() as stack:
         if not isinstance(engine, Engine):
             engine = stack.enter_context(Engine(engine))
+        connection = connection_of(engine)
+
+        def start_engine(family: AnyFamily) -> None:
+            if expects_engine(family, formulation, method, relax):
+                stack.enter_context(connection.starting())
+
+        loaded = as_instance(instance, settings, start_engine)
+        family = family_of(loaded)
+        folder = Path(templates) if templates else None
+        selected = select(loaded, formulation, method, relax, options, folder)
+        solver = solver_for([selected.formulation], loaded, solver)
+        if out is not None:  # now, rather than after a long solve
+            refuse_taken(Path(out), selected.formulation.name, loaded.source, force)
+        used = selected.templates_used(loaded, folder)
         job = Job(
             family=family,
             instance=loaded,
@@ -74,7 +81,7 @@ def solve(
             solver=solver or DEFAULT_SOLVER,
             solver_is_named=solver is not None,
             deadline=time.perf_counter() + (time_limit or math.inf),
-            connection=connection_of(engine),
+            connection=connection,
             scratch=Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="atfmgen-"))),
             progress=progress or (lambda text: None),
             templates=folder,

@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
+import gc
 import sys
 import warnings
+from contextlib import AbstractContextManager, nullcontext
 
 from atfmgen.errors import AtfmgenError, InputError, Notice
+
+# Most objects come from imports and last to the end. Python's usual searches for garbage would cost a fifth of a run.
+_COLLECTION_THRESHOLDS = (100_000, 10, 100)
 
 
 def _print_notices_plainly() -> None:
@@ -21,18 +26,31 @@ def _print_notices_plainly() -> None:
     warnings.simplefilter("default", Notice)
 
 
-def main() -> None:
-    from atfmgen.cli.commands import app
+def _engine_for(arguments: list[str]) -> AbstractContextManager[None]:
+    """Start a solve's engine before the slow imports. A wrong guess costs only time."""
+    if arguments[:1] != ["solve"] or {"-h", "--help", "ampl", "--engine=ampl"} & set(arguments):
+        return nullcontext()
+    from atfmgen.runner.early import engine_ahead
 
+    return engine_ahead("builtin" if {"builtin", "--engine=builtin"} & set(arguments) else "auto")
+
+
+def main() -> None:
+    gc.set_threshold(*_COLLECTION_THRESHOLDS)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     _print_notices_plainly()
     try:
-        app()
+        with _engine_for(sys.argv[1:]):
+            from atfmgen.cli.commands import app
+
+            app()
     except AtfmgenError as error:
         print(error, file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
     except MemoryError:
         print("Out of memory. Try a smaller instance or another formulation.", file=sys.stderr)
         sys.exit(1)
+    finally:
+        gc.freeze()  # or Python would search everything once more as it ends

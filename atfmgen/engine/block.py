@@ -9,6 +9,7 @@ import queue
 import signal
 import threading
 import time
+from importlib import import_module
 from typing import Any, BinaryIO
 
 from atfmgen.engine.console import Console
@@ -30,6 +31,11 @@ _UNDEFINED = " is not defined."
 _CONTEXT_WIDTH = 100
 _POLL_SECONDS = 0.25
 _GRACE_SECONDS = 3.0
+_IDLE_SECONDS = 0.005
+_SOON_NEEDED = (
+    *("commands.resets", "commands.declarations", "commands.checks", "commands.suffixes", "commands.assignments"),
+    *("commands.solve", "solvers.option_text", "solvers.highs"),
+)
 
 
 class BlockConsole(Console):
@@ -126,11 +132,12 @@ def serve() -> int:
     threading.Thread(target=_end_with_parent, args=(os.getppid(), requests, ended), daemon=True).start()
     session = Session(console)
     unfinished = ""
+    awaited = list(_SOON_NEEDED)
     try:
         while True:
             kind, option = _PROMPTS[session.reader.data_mode, bool(unfinished)]
             console.send(kind, session.options.get(option) or "ampl: ")
-            request = requests.get()
+            request = _next_request(requests, awaited)
             if request is None:
                 return 0
             unfinished = "" if request == _ABANDON_STATEMENT else _run(session, console, unfinished + request)
@@ -142,6 +149,18 @@ def serve() -> int:
         return 1
     finally:
         session.streams.close_all()
+
+
+def _next_request(requests: queue.SimpleQueue[str | None], modules: list[str]) -> str | None:
+    """While the client is busy with something else, import the modules that are left."""
+    patience = _IDLE_SECONDS
+    while modules:
+        with contextlib.suppress(queue.Empty):
+            return requests.get(timeout=patience)
+        patience = 0
+        with contextlib.suppress(ImportError):  # a request that needs it reports that
+            import_module(f"atfmgen.engine.{modules.pop(0)}")
+    return requests.get()
 
 
 def _run(session: Session, console: BlockConsole, text: str) -> str:

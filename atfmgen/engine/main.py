@@ -5,6 +5,8 @@ from __future__ import annotations
 import gc
 import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from atfmgen.errors import AtfmgenError, InputError
@@ -46,6 +48,17 @@ def main() -> int:
         return 1
 
 
+@contextmanager
+def _importing() -> Iterator[None]:
+    """What imports create lasts to the end, so searching it for garbage only costs time."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
 def _run_strictly(arguments: list[str]) -> int:
     from atfmgen.engine.extensions import STRICT, strictly
 
@@ -58,8 +71,8 @@ def _run(arguments: list[str]) -> int:
     flags = [argument for argument in arguments if argument.startswith("-") and argument != "-"]
     files = [argument for argument in arguments if argument not in flags]
     if flags == ["-b"] and not files:
-        from atfmgen.engine.block import serve
-
+        with _importing():
+            from atfmgen.engine.block import serve
         return serve()
     if flags in (["-h"], ["--help"], ["-?"]):
         print(_USAGE, end="")
@@ -72,11 +85,8 @@ def _run(arguments: list[str]) -> int:
     output = flags.pop()[2:] if len(flags) == 1 and flags[0].startswith("-o") else None
     if flags and (flags != ["--check"] or not files):
         raise InputError(f"these arguments are not supported: {' '.join(arguments)}", remedy=_USAGE.rstrip())
-    gc.disable()  # what the imports create lasts to the end, so searching it for garbage only costs time
-    from atfmgen.engine.session import Session
-
-    gc.freeze()
-    gc.enable()
+    with _importing():
+        from atfmgen.engine.session import Session
     session = Session()
     if flags:
         _check(session, files)

@@ -15,9 +15,12 @@ from contextlib import suppress
 from typing import Any
 
 OUTPUT, RESULT, FAILURE = "output", "result", "failure"  # the kinds of reply; any output comes first
+# amplpy imports these where it can, which takes ten times as long as the rest of it. Only plain values pass here.
+_NOT_NEEDED = ("pandas", "polars", "numpy", "IPython")
 
 
 def _started(program: str, send: Callable[[str, Any], None]) -> Any:
+    sys.modules.update(dict.fromkeys(_NOT_NEEDED))  # type: ignore[arg-type]  # None makes their import fail
     import amplpy
 
     class Relay(amplpy.OutputHandler):  # type: ignore[misc]

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import os
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 from atfmgen.errors import AtfmgenError, InputError
+from atfmgen.runner.early import built_in_host, engine_ahead
 from atfmgen.runner.host import ENDED, Host, HostFailure, Listener
-from atfmgen.runner.programs import BUILT_IN, built_in_path, vendor_path
+from atfmgen.runner.programs import BUILT_IN, built_in_path, vendor_for
 
 REPORTED = "the AMPL engine reports: "  # begins the message of an error in its own words
 ENGINES = ("auto", "ampl", "builtin")
@@ -61,7 +63,7 @@ class Connection:
 
     def is_built_in(self) -> bool:
         """Unlike `name`, this starts no process where there is no AMPL to try."""
-        if self._host is None and self._kind != "ampl" and not self._vendor():
+        if self._host is None and self._kind != "ampl" and not vendor_for(self._kind):
             return True
         return self.name == "builtin"
 
@@ -71,36 +73,34 @@ class Connection:
         folders += [os.path.dirname(self._program), os.path.dirname(os.path.realpath(self._program)), os.curdir]
         return os.pathsep.join(filter(None, folders))
 
-    def _vendor(self) -> str | None:
-        if self._kind == "builtin":
-            return None
-        import amplpy  # noqa: F401  # it puts the vendor's pip-installed modules on the path
-
-        return vendor_path()
-
     def close(self) -> None:
         host = self._host
         self._host = None
         if host:
             host.close()
 
+    def starting(self) -> AbstractContextManager[None]:
+        """Inside this the built-in engine gets ready, and nothing waits for it until its first use."""
+        return nullcontext() if self._host else engine_ahead(self._kind)
+
     def start(self) -> None:
         """Start the process, unless it runs."""
         if self._host is not None:
             return
-        vendor = self._vendor()
+        vendor = vendor_for(self._kind)
         if self._kind == "ampl" and not vendor:
             raise InputError("AMPL is not on the PATH.", remedy="Add its folder, or use --engine builtin.")
         try:
-            self._launch(vendor or built_in_path())
+            self._launch(vendor)
         except AtfmgenError:
             if self._kind != "auto" or not vendor:
                 raise
-            self._launch(built_in_path())  # most often an expired licence
+            self._launch(None)  # most often an expired licence
 
-    def _launch(self, program: str) -> None:
+    def _launch(self, vendor: str | None) -> None:
+        program = vendor or built_in_path()
         try:
-            self._host = Host(program)
+            self._host = Host(vendor) if vendor else built_in_host()
             self._name = "builtin" if BUILT_IN in self._host.ready() else "ampl"
         except (HostFailure, OSError) as error:
             self.close()

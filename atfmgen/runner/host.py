@@ -78,13 +78,24 @@ class Host:
             self._lifeline.close()
 
     def _kill_engine(self) -> None:
-        if not self._engine:  # it ends when its input closes
+        if not self._engine:
+            self._kill_starting_engine()
             return
         with suppress(OSError):
             if sys.platform == "win32":
                 os.kill(self._engine, signal.SIGTERM)
             else:
                 os.killpg(self._engine, signal.SIGKILL)
+
+    def _kill_starting_engine(self) -> None:
+        """It has not yet said which process it is."""
+        import psutil
+
+        with suppress(psutil.Error):
+            host = psutil.Process(self._process.pid)
+            host.suspend()  # so that it starts none after we have looked
+            for child in host.children(recursive=True):
+                child.kill()
 
     def _send(self, request: object) -> None:
         assert self._process.stdin is not None

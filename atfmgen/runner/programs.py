@@ -6,6 +6,7 @@ import shutil
 import sys
 import sysconfig
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 
 from atfmgen.errors import AtfmgenError
@@ -13,6 +14,7 @@ from atfmgen.errors import AtfmgenError
 BUILT_IN = "atfmgen-ampl"
 # The folder is known by its name, so that a child process, which inherits the PATH, knows it too.
 _ALIAS_PREFIX = "atfmgen-alias-"
+_MODULE_PREFIX = "ampl_module_"
 
 
 def built_in_path() -> str:
@@ -26,6 +28,24 @@ def built_in_path() -> str:
 def vendor_path() -> str | None:
     """The first program named `ampl` on the PATH, other than our alias."""
     return shutil.which("ampl", path=os.pathsep.join(_path_without_aliases()))
+
+
+def vendor_for(kind: str) -> str | None:
+    """The AMPL that this kind of engine would try."""
+    if kind == "builtin":
+        return None
+    if _has_vendor_modules():
+        import amplpy  # noqa: F401  # it puts them on the PATH, but is slow to import
+    return vendor_path()
+
+
+def _has_vendor_modules() -> bool:
+    """Whether pip has installed AMPL or one of its solvers."""
+    for folder in sys.path:
+        with suppress(OSError):
+            if any(name.startswith(_MODULE_PREFIX) for name in os.listdir(folder or os.curdir)):
+                return True
+    return False
 
 
 def alias_built_in() -> None:
