@@ -38,7 +38,8 @@ class Host:
 
     def __init__(self, program: str) -> None:
         command = [sys.executable, "-I", "-S", amplpy_host.__file__]
-        self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True)
+        # A group of its own keeps Ctrl-C away. In a session of its own, Linux would also ignore our priority.
+        self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, process_group=0)
         self._replies: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
         self._lifeline: Lifeline | None = None
         self._engine = 0  # its process, which leads a group
