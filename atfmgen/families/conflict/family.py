@@ -1,5 +1,9 @@
 """What conflict offers to the rest of the package."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 from atfmgen.blueprint.family import Family
 from atfmgen.families.conflict import (
     builder,
@@ -8,12 +12,21 @@ from atfmgen.families.conflict import (
     formulations,
     importers,
     methods,
-    plot,
     saved,
     statements,
     tables,
 )
-from atfmgen.families.conflict.instance import ConflictInstance
+from atfmgen.families.conflict.instance import ConflictInstance, Stages
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def _plot(instance: ConflictInstance, plan: Stages, figure: Figure) -> None:
+    from atfmgen.families.conflict.plot import plot  # NumPy is slow to import
+
+    plot(instance, plan, figure)
+
 
 FAMILY = Family(
     name=ConflictInstance.family,
@@ -30,7 +43,7 @@ FAMILY = Family(
     saved_plans=saved.FORMAT,
     check=checker.check,
     tables=tables.tables,
-    plot=plot.plot,
+    plot=_plot,
     diagnose=formulations.diagnose,
     importers=importers.IMPORTERS,
 )

@@ -13,15 +13,9 @@ from atfmgen.description.csvfile import Row, Table, read_table
 from atfmgen.description.headings import Columns, listed
 from atfmgen.description.names import Names
 from atfmgen.errors import InputError, Place
-from atfmgen.settings import Setting, Settings, Word
+from atfmgen.families.conflict.units import KNOTS, LEVELS
+from atfmgen.settings import Settings, Word
 from atfmgen.text.delimited import folded
-
-_KNOTS = {"kt": 1.0, "m/s": 3600 / 1852, "km/h": 1000 / 1852}
-_LEVELS = {"FL": 1.0, "ft": 1 / 100, "m": 1 / 30.48}
-UNIT_OPTIONS = (
-    Setting("speed-unit", str, None, "the unit of the speeds", choices=tuple(_KNOTS)),
-    Setting("altitude-unit", str, None, "the unit of the altitudes", choices=tuple(_LEVELS)),
-)
 
 
 def _with_units(stems: tuple[str, ...], endings: Mapping[str, str | None]) -> dict[str, str | None]:
@@ -78,9 +72,9 @@ def read_states(path: Path, options: Settings) -> States:
     speed_unit = stated_unit or ("m/s" if is_opensky else "kt")
     latitude = _column(rows, "latitude", -90, 90)
     longitude = _column(rows, "longitude", -180, 360)
-    levels = _column(rows, "flight level", 0, 700, _LEVELS[altitude_unit], "altitude-unit")
+    levels = _column(rows, "flight level", 0, 700, LEVELS[altitude_unit], "altitude-unit")
     track = _column(rows, "track", -180, 360)
-    knots = _column(rows, "speed", 30, 1500, _KNOTS[speed_unit], "speed-unit")
+    knots = _column(rows, "speed", 30, 1500, KNOTS[speed_unit], "speed-unit")
     if ((levels < 1) & (knots > 300)).mean() >= 0.5:
         message = "these aircraft fly at over 300 knots below 100 feet, so the altitudes were misread."
         raise InputError(message, table.header, "Write them with no thousands mark, or give --option altitude-unit.")
@@ -146,6 +140,6 @@ def _refuse_unlikely(knots: np.ndarray, levels: np.ndarray, unit: str, header: P
     slowest = np.minimum(40 + 0.9 * levels, 300)
     for is_odd, fault, other in ((knots < slowest, "slow", "m/s"), (knots > 650, "fast", "km/h")):
         if is_odd.mean() >= 0.5:
-            typical = np.median(knots[is_odd]) / _KNOTS[unit]
+            typical = np.median(knots[is_odd]) / KNOTS[unit]
             message = f"speeds of about {typical:.0f} {unit} are too {fault} for these levels, and may be in {other}."
             raise InputError(message, header, "Say which with --option speed-unit=kt, m/s or km/h.")
