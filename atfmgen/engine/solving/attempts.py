@@ -17,11 +17,13 @@ from atfmgen.engine.solvers.report import extended
 from atfmgen.engine.solvers.task import Task
 from atfmgen.engine.solving.basis import starting_basis
 from atfmgen.engine.solving.context import SolveContext
-from atfmgen.engine.solving.free_part.choice import pays
 from atfmgen.engine.solving.posing import Posed, Poser
 
 _OUT_OF_TIME = (backend.TIME_LIMIT, backend.TIME_LIMIT + backend.NO_SOLUTION)
 _SAME = 1e-5  # a relative difference between two objectives
+# Below these a solver takes the whole problem sooner than its free part is found. A linear one is edited in place.
+FEWEST_NONZEROS, FEWEST_LINEAR_NONZEROS = 2000, 20_000
+_LEAST_FIXED = 0.01  # as a share of the columns
 
 
 class Attempts:
@@ -135,15 +137,25 @@ class Attempts:
         endless = 1e100 if choice.driver.product == "gurobi" else 1e20
         precision = options.get("objective_precision", "10")
         task = Task(problem, slot, precision, goals, relaxation, endless, generated.columns.size)
-        cutter = self._context.view.cutter
-        if relaxation is not None or goals or not pays(problem, generated.fixed, settings):
-            cutter.note_whole(problem, slot)
+        fewest = FEWEST_LINEAR_NONZEROS if is_linear else FEWEST_NONZEROS
+        if len(problem.column) < fewest or problem.nonlinear is not None:
             return task
+        is_plain = relaxation is None and not goals and not settings.analyses_basis
+        return self._with_free_part(task, is_plain, is_linear, bool(has_statuses))
+
+    def _with_free_part(self, task: Task, is_plain: bool, is_linear: bool, has_statuses: bool) -> Task:
+        generated = self._poser.generated
+        view = self._context.view
+        fixed = generated.fixed
 
         def statuses() -> Basis | None:
             return starting_basis(generated, only_if_changed=False) if has_statuses else None
 
-        return task._replace(by_free_part=partial(cutter.optimum, statuses))
+        if is_plain and np.count_nonzero(fixed) >= _LEAST_FIXED * len(fixed):
+            return task._replace(by_free_part=partial(view.cutter.optimum, fixed, statuses))
+        if is_linear and task.slot:
+            view.cutter.note_whole(fixed, task.slot)
+        return task
 
 
 def _fitted(values: Floats, size: int) -> Floats:

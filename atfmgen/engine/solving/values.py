@@ -59,18 +59,20 @@ def _unsettled(problem: Problem, variable: Variable, used: Rows | None) -> Rows:
         return _NO_ROWS
     if used is None or active is False:
         return np.arange(variable.size())
-    decided = used if active is True else np.intersect1d(used, active, assume_unique=True)
+    decided = used[problem.includes(variable, used)]
     return np.delete(np.arange(variable.size()), decided)
 
 
 def _is_within_bounds(variable: Variable) -> bool:
     """A quick test, which spares a loop of solves the search for members to move."""
-    if variable.starts or (variable.integer and (variable.lower or variable.upper)):
+    if variable.starts:
         return False
     lower, upper = variable.bounds.get()
     values = variable.stored("val") if variable.has("val") else 0.0
     if variable.lower or variable.upper:  # these may exclude 0, which a member with no value yet (NaN) stands at
         values = np.where(np.isnan(values), 0.0, values)
+        if variable.integer:
+            lower, upper = np.ceil(lower), np.floor(upper)
     else:
         lower, upper = lower[:1], upper[:1]  # those of a binary variable
     return not (np.count_nonzero(values < lower) or np.count_nonzero(values > upper))

@@ -10,6 +10,7 @@ from atfmgen.engine.solvers.interface import Flags, Floats, Indices, SolverProbl
 from atfmgen.engine.solvers.rows import entry_rows
 
 _BEYOND_DOUBT = 1e-5  # a violation, relative to the row's size, that no solver's tolerances admit
+_LARGE_BLOCK = 30 << 20
 _TIGHT = 1e-9
 _FARTHEST = 12  # steps from column to column
 
@@ -44,9 +45,6 @@ class Entries(NamedTuple):
         return Entries(self.row.take(places), self.column.take(places), self.weight.take(places))
 
 
-_NO_ENTRIES = Entries(np.zeros(0, np.intp), np.zeros(0, np.intp), np.zeros(0))
-
-
 class WholeMatrix:
     """What a loop of solves over one matrix need work out only once."""
 
@@ -56,6 +54,8 @@ class WholeMatrix:
         self._starts = problem.row_start
         self._empty = np.flatnonzero(np.diff(problem.row_start) == 0)
         self._terms = np.zeros(len(problem.column) + 1)
+        # Once it has freed so large a block, the C library keeps the steps' temporary arrays instead of mapping each.
+        np.empty(_LARGE_BLOCK, np.uint8)
 
     def times(self, values: Floats) -> Floats:
         terms = self._terms[:-1]
@@ -82,7 +82,8 @@ def first_cut(whole: SolverProblem, matrix: WholeMatrix, tolerance: float) -> Cu
     """Besides the fixed columns, it leaves out each group of linked ones that has no cost and a feasible start."""
     free = whole.lower != whole.upper
     values = np.where(free, 0.0, whole.lower)
-    if not np.isfinite(values).all() or (whole.lower > whole.upper).any():
+    is_crossed = (whole.lower > whole.upper).any() or (whole.row_lower > whole.row_upper).any()
+    if is_crossed or not np.isfinite(values).all():
         raise Doubtful
     constant = matrix.times(values)
     entries = matrix.entries.take(free.take(matrix.entries.column))
@@ -92,42 +93,48 @@ def first_cut(whole: SolverProblem, matrix: WholeMatrix, tolerance: float) -> Cu
     excess = np.maximum(whole.row_lower[rows] - constant[rows], constant[rows] - whole.row_upper[rows])
     judge(excess, 1 + np.abs(constant[rows]), tolerance)
 
-    columns = np.flatnonzero(free)
-    start = np.zeros(len(columns)) if whole.guess is None else np.nan_to_num(whole.guess[columns])
-    values[columns] = np.clip(start, whole.lower[columns], whole.upper[columns])
     busy = free & (whole.cost != 0)
-    idle = _unreached(entries, busy, len(constant))
-    pivots = idle
-    if idle is not None:
-        restless, pivots = _restless(whole, idle, columns[~busy[columns]], values, constant, tolerance)
-        busy[restless] = True
-        idle = _unreached(idle, busy, len(constant))
-    if idle is None or pivots is None:
+    costless = np.flatnonzero(free & ~busy)
+    start = np.zeros(len(costless)) if whole.guess is None else np.nan_to_num(whole.guess[costless])
+    values[costless] = np.minimum(np.maximum(start, whole.lower[costless]), whole.upper[costless])
+    restless, pivots = _restless(whole, entries, costless, values, constant, tolerance)
+    busy[restless] = True
+    linked = _linked(entries, busy, len(constant))
+    if linked is None:
         busy = free
-        pivots = _NO_ENTRIES
-    entries = entries.take(busy.take(entries.column))
+    else:
+        entries = entries.take(linked)
     columns = np.flatnonzero(busy)
     values[columns] = 0.0
 
-    is_first = np.diff(entries.row, prepend=-1) != 0
-    rows = entries.row[is_first]
+    starts = run_starts(entries.row)
+    rows = entries.row[starts]
     numbers = np.empty(len(free), np.intp)
     numbers[columns] = np.arange(len(columns))
-    entries = Entries(np.cumsum(is_first) - 1, numbers.take(entries.column), entries.weight)
+    row = np.repeat(np.arange(len(rows)), np.diff(starts, append=len(entries.row)))
+    entries = Entries(row, numbers.take(entries.column), entries.weight)
     return Cut(whole, rows, columns, entries, constant[rows], values, pivots.take(~busy[pivots.column]))
 
 
-def _unreached(entries: Entries, busy: Flags, height: int) -> Entries | None:
-    """Mark each column that rows link to a busy one, and return the entries of the rest. None if it takes too long."""
+def run_starts(keys: Indices) -> Indices:
+    """Where each run of equal keys begins."""
+    is_first = np.ones(len(keys), np.bool_)
+    np.not_equal(keys[1:], keys[:-1], out=is_first[1:])
+    return np.flatnonzero(is_first)
+
+
+def _linked(entries: Entries, busy: Flags, height: int) -> Flags | None:
+    """Mark each column that rows link to a busy one, and say which entries are theirs. None if it takes too long."""
     reached = np.zeros(height, np.bool_)
+    linked = np.zeros(len(entries.row), np.bool_)
     for _ in range(_FARTHEST):
-        rows = entries.row[busy.take(entries.column)]
-        if not len(rows):
-            return entries
-        reached[rows] = True
+        marked = busy.take(entries.column)
+        new = np.flatnonzero(marked & ~linked)
+        if not len(new):
+            return linked
+        reached[entries.row.take(new)] = True
         linked = reached.take(entries.row)
-        busy[entries.column[linked]] = True
-        entries = entries.take(~linked)
+        busy[entries.column.take(np.flatnonzero(linked & ~marked))] = True
     return None
 
 
@@ -136,16 +143,17 @@ def _restless(
 ) -> tuple[Indices, Entries]:
     """Those of the columns that cannot stay at their values, and the pivots of a basis for the others."""
     level = constant + np.bincount(entries.row, entries.weight * values.take(entries.column), len(constant))
-    room = np.minimum(whole.row_upper - level, level - whole.row_lower).take(entries.row)
-    infeasible = entries.column[~(room >= -tolerance)]
+    room = np.minimum(whole.row_upper - level, level - whole.row_lower)
+    holds = room >= -tolerance
+    infeasible = entries.column[~holds.take(entries.row)]
     if whole.integer.any():
         fractional = columns[whole.integer[columns] & (values[columns] != np.rint(values[columns]))]
-        return np.concatenate([infeasible, fractional]), _NO_ENTRIES
+        return np.concatenate([infeasible, fractional]), entries.at(columns[:0])
     # A linear program ends at a vertex, so a column between its bounds needs a tight row that has no other such.
     between = np.zeros(len(values), np.bool_)
     between[columns] = (values[columns] != whole.lower[columns]) & (values[columns] != whole.upper[columns])
-    pivots = entries.take(between.take(entries.column) & (room <= _TIGHT))
+    pivots = entries.take(between.take(entries.column) & (room <= _TIGHT).take(entries.row))
     pivots = pivots.take(np.bincount(pivots.row)[pivots.row] == 1)
-    first = np.unique(pivots.column, return_index=True)[1]
     between[pivots.column] = False
+    first = np.unique(pivots.column, return_index=True)[1]
     return np.concatenate([infeasible, np.flatnonzero(between)]), pivots.at(first)

@@ -29,6 +29,7 @@ class FreePart(NamedTuple):
         columns = steps.cut.columns[kept]
         values = steps.cut.values
         values[steps.cut.columns] = steps.values
+        _fill_twins(steps, values)
         row, column, weight = steps.entries
         lengths = np.bincount(row, minlength=len(steps.cut.rows))[steps.kept_rows]
         lower, upper = steps.lower[kept], steps.upper[kept]
@@ -50,7 +51,7 @@ class FreePart(NamedTuple):
 
     def narrowed(self, whole: SolverProblem) -> FreePart | None:
         """The same rows and columns for a problem that differs only in tighter bounds; None for any other."""
-        if not only_tightens(self.steps.cut.whole, whole):
+        if not _only_tightens(self.steps.cut.whole, whole):
             return None
         outside = (self.values < whole.lower) | (self.values > whole.upper)
         outside[self.columns] = False
@@ -83,6 +84,7 @@ class FreePart(NamedTuple):
             return answer
         values = self.values.copy()
         values[self.columns] = answer.values
+        _fill_twins(self.steps, values)
         if has_integers and answer.bound is None and answer.code == backend.OPTIMAL:  # the part has none of them
             answer = answer._replace(bound=self.problem.objective(answer.values), nodes=answer.nodes or 0)
         if has_integers or answer.duals is None:
@@ -125,7 +127,12 @@ class FreePart(NamedTuple):
             duals[steps.cut.rows[entries.row[held]]] += reduced[held] / entries.weight[held]
 
 
-def only_tightens(old: SolverProblem, new: SolverProblem) -> bool:
+def _fill_twins(steps: Shrinking, values: Floats) -> None:
+    for twins in reversed(steps.twins):
+        twins.fill(values)
+
+
+def _only_tightens(old: SolverProblem, new: SolverProblem) -> bool:
     if (old.maximize, old.offset) != (new.maximize, new.offset):
         return False
     for name in ("cost", "row_lower", "row_upper", "row_start", "column", "coefficient"):

@@ -6,14 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from atfmgen.engine.generation.bounds import whole_bounds
 from atfmgen.engine.solvers.interface import Flags, Floats
-from atfmgen.engine.solving.free_part.cut import Cut, Entries, judge
+from atfmgen.engine.solving.free_part.cut import Cut, Doubtful, Entries, judge
+from atfmgen.engine.solving.free_part.twins import Twins
 
 _ENDLESS = 1e20  # solvers take a larger bound for none
 _ROUNDOFF = 1e-12
 _INTEGRALITY = 1e-6
 _SMALLEST_WEIGHT = 1e-9
 _LEAST_PROGRESS = 0.8  # a pass that leaves a larger share of the entries is the last
+_FEW_TWINS = 0.02  # as a share of the columns: merging sorts every entry
 _MOST_PASSES = 10
 
 
@@ -34,6 +37,7 @@ class Shrinking:
         self._tolerance = tolerance
         self.entries = cut.entries
         self.implied: list[Implied] = []
+        self.twins: list[Twins] = []  # numbered as in the whole problem
         self.lower = whole.lower[cut.columns]
         self.upper = whole.upper[cut.columns]
         self.cost = whole.cost[cut.columns]
@@ -44,10 +48,13 @@ class Shrinking:
         self.row_upper = whole.row_upper[cut.rows] - cut.constant
         self.kept_rows = np.ones(len(cut.rows), np.bool_)
         self._size = 1 + np.abs(cut.constant) + self._by_row(np.abs(self.entries.weight))
+        wants_duals = not whole.integer.any()
         for _ in range(_MOST_PASSES):
             before = len(self.entries.row)
             self._tighten()
             self._take_out(self.kept_columns & (self.lower == self.upper), self.lower)
+            if not wants_duals:
+                self._merge_twins()
             self._drop_slack_rows()
             self._take_out_unopposed()
             if len(self.entries.row) >= _LEAST_PROGRESS * before:
@@ -63,12 +70,7 @@ class Shrinking:
         alone = (np.bincount(entries.row) == 1)[entries.row]
         entries = entries.take(alone & (np.abs(entries.weight) >= _SMALLEST_WEIGHT))
         ends = self.row_lower[entries.row] / entries.weight, self.row_upper[entries.row] / entries.weight
-        rising = entries.weight > 0
-        least = np.where(rising, ends[0], ends[1])
-        most = np.where(rising, ends[1], ends[0])
-        whole = self.integer[entries.column]
-        least[whole] = np.ceil(least[whole] - _INTEGRALITY)
-        most[whole] = np.floor(most[whole] + _INTEGRALITY)
+        least, most = whole_bounds(np.minimum(*ends), np.maximum(*ends), self.integer[entries.column], _INTEGRALITY)
         self._move(entries, np.minimum(least, self.upper[entries.column]), above=False)
         self._move(entries, np.maximum(most, self.lower[entries.column]), above=True)
 
@@ -94,11 +96,31 @@ class Shrinking:
         self.kept_columns &= ~columns
         leaving = columns.take(self.entries.column)
         row, column, weight = self.entries.take(leaving)
-        constant = np.bincount(row, weight * values[column], len(self.kept_rows))
+        self._shift(np.bincount(row, weight * values[column], len(self.kept_rows)))
+        self.entries = self.entries.take(~leaving)
+
+    def _shift(self, constant: Floats) -> None:
         self.row_lower -= constant
         self.row_upper -= constant
         self._size += np.abs(constant)
-        self.entries = self.entries.take(~leaving)
+
+    def _merge_twins(self) -> None:
+        """A partner takes over its twin's entries, cost and bounds."""
+        twins = Twins.find(self.entries, self.row_lower, self.row_upper, self.integer)
+        column, partner, sign, constant = twins
+        if len(column) <= _FEW_TWINS * np.count_nonzero(self.kept_columns):
+            return
+        ends = sign * (self.lower[column] - constant), sign * (self.upper[column] - constant)
+        least, most = whole_bounds(np.minimum(*ends), np.maximum(*ends), self.integer[partner], _INTEGRALITY)
+        np.maximum.at(self.lower, partner, least)
+        np.minimum.at(self.upper, partner, most)
+        if (self.lower[partner] > self.upper[partner]).any():
+            raise Doubtful
+        np.add.at(self.cost, partner, sign * self.cost[column])
+        self.kept_columns[column] = False
+        self.entries, gained = twins.merged(self.entries, len(self.cost), len(self.kept_rows))
+        self._shift(gained)
+        self.twins.append(twins._replace(column=self.cut.columns[column], partner=self.cut.columns[partner]))
 
     def _drop_slack_rows(self) -> None:
         """Those that hold wherever their columns stand within their bounds."""
