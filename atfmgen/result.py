@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from atfmgen.drawing.style import RED, paper_style
+from atfmgen.drawing.style import RED, paper_style, save
 from atfmgen.errors import AtfmgenError, InputError
 
 if TYPE_CHECKING:
@@ -113,7 +113,7 @@ class Result:
                 check_plot_path(path)
                 try:
                     Path(path).parent.mkdir(parents=True, exist_ok=True)
-                    figure.savefig(path)
+                    save(figure, Path(path))
                 except OSError as error:
                     raise AtfmgenError(f'cannot write "{path}": {error.strerror}.', remedy="Check the path.") from None
         return figure

@@ -6,6 +6,7 @@ import json
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib import import_module
 from pathlib import Path
 from typing import Annotated
 
@@ -89,6 +90,7 @@ def solve(
     with _failure_as_json(as_json, formulation, method or ""):
         if plot:
             check_plot_path(plot)
+            import_module("matplotlib.figure")  # now, while the engine gets ready
         with printing.progress_line() as progress:
             result = atfmgen.solve(
                 instance,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
 PAGE_WIDTH = 6.5  # inches
 SMALL = 7  # points; no text is smaller
 _NOTE_LENGTH = 110  # characters in a line
+_PNG_COMPRESSION = 3  # the usual 6 takes two thirds longer, and saves an eighth
 
 # From the palette of Okabe and Ito. In a plan, red means a broken rule and nothing else.
 BLUE = "#0072b2"
@@ -102,6 +104,13 @@ def lay_out(figure: Figure) -> None:
     engine.execute(figure)
     with rc_context({"figure.constrained_layout.use": False, "figure.autolayout": False}):
         figure.set_layout_engine(None)  # under "none", saving would still make a trial drawing
+
+
+def save(figure: Figure, path: Path) -> None:
+    if path.suffix.lower() == ".png":
+        figure.savefig(path, pil_kwargs={"compress_level": _PNG_COMPRESSION})
+    else:
+        figure.savefig(path)
 
 
 def whole_ticks(axis: Axis) -> None:
