@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from atfmgen.engine.data.regular import templated_lists
 from atfmgen.engine.data.scanner import (
     ASSIGN,
     CLOSE,
@@ -56,6 +57,8 @@ class Records:
 
     def read(self, at: int) -> tuple[Table, list[Column]]:
         codes = self._codes
+        if regular := self._regular(at):
+            return Table(regular[: self._dimension]), regular[self._dimension :]
         marks = self._marks(at)
         if self._is_list_of_tuples(at, len(marks)):
             return Table([np.array(codes[at + 1 + k :: self._dimension + 2]) for k in range(self._dimension)]), []
@@ -79,11 +82,22 @@ class Records:
                 at = self._list(at, marks[bisect_left(marks, at)])
         keys = Table([np.frombuffer(column) for column in self._keys], self._count)
         values = [np.frombuffer(column) for column in self._values]
-        if any(not field.symbolic and has_symbols(column) for field, column in zip(self._fields, values, strict=True)):
+        if self._has_misfit(values):
             self._report_misfit()
         self._refuse_marks(keys.columns, (STAR, NO_VALUE))
         self._refuse_marks(values, (STAR,))
         return keys, values
+
+    def _regular(self, at: int) -> list[Column] | None:
+        if self._array is None:
+            return None
+        start = at + 1 if self._codes[at : at + 1] == [ASSIGN] else at
+        columns = templated_lists(self._array[start:], self._dimension, len(self._fields))
+        return None if columns is None or self._has_misfit(columns[self._dimension :]) else columns
+
+    def _has_misfit(self, values: Sequence[Column]) -> bool:
+        pairs = zip(self._fields, values, strict=True)
+        return any(not field.symbolic and has_symbols(column) for field, column in pairs)
 
     def _is_transposition(self, at: int) -> bool:
         """Square brackets also serve, where they cannot be a subscript."""

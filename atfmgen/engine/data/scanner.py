@@ -14,6 +14,7 @@ from atfmgen.text.literals import STRING
 
 OPEN, CLOSE, OPEN_SQUARE, CLOSE_SQUARE, COLON, ASSIGN, STAR, NO_VALUE = map(mark, range(8))
 _MARKS = {"(": OPEN, ")": CLOSE, "[": OPEN_SQUARE, "]": CLOSE_SQUARE, ":": COLON, "=": ASSIGN, "*": STAR}
+MARKS = frozenset({*_MARKS.values(), NO_VALUE})
 
 _NUMBER = re.compile(rf"[-+]?(?:{NUMBER}|[Ii]nfinity)")
 _SPECIAL = re.compile(

@@ -11,6 +11,7 @@ from atfmgen.engine.data.scanner import (
     ASSIGN,
     CLOSE_SQUARE,
     COLON,
+    MARKS,
     NO_VALUE,
     OPEN,
     OPEN_SQUARE,
@@ -33,6 +34,7 @@ from atfmgen.text.literals import Value
 
 HEADING = re.compile(r"(set|param|var|defaultsym|nodefaultsym)\b\s*(:|\w*)")
 _DEFAULT = encode("default")
+_SHORT_SET = 100  # members
 
 
 def read_statement(model: Model, source: Source, start: int, vocabulary: Vocabulary) -> int:
@@ -74,6 +76,10 @@ class _Reader:
         entity = self._set()
         key = self._subscript(entity)
         self._skip(ASSIGN)
+        listed = self.codes[self.at :]
+        if entity.dimension == 1 and len(listed) <= _SHORT_SET and len(set(listed) - MARKS) == len(listed):
+            entity.load(key, Table([np.array(listed)]), self.statement)  # a collection may have 100,000 of these
+            return
         members = Records(self.codes, self.statement, entity.dimension, []).read(self.at)[0]
         self._load_set(entity, key, members)
 
@@ -116,7 +122,10 @@ class _Reader:
             target.load(keys if given.all() else keys.take(given), values[given], default, self.statement)
 
     def _load_set(self, entity: SetEntity, key: Key, members: Table) -> None:
-        if members.size > 100 or len(set(zip(*(c.tolist() for c in members.columns), strict=True))) < members.size:
+        if (
+            members.size > _SHORT_SET
+            or len(set(zip(*(c.tolist() for c in members.columns), strict=True))) < members.size
+        ):
             first = members.index().is_first()
             if not first.all():
                 member = members.row(int(np.argmin(first)))
