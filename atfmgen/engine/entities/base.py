@@ -16,6 +16,7 @@ from atfmgen.engine.evaluate.frame import Frame
 from atfmgen.engine.faults import EvaluationError
 from atfmgen.engine.language.binder import Binder
 from atfmgen.engine.language.nodes import NUMBER, Dummy, Indexing, Node, nodes_of
+from atfmgen.engine.store.product import Product
 from atfmgen.engine.store.symbols import Column, Key, Mask, subscripted
 from atfmgen.engine.store.table import SetCollection, Table
 from atfmgen.engine.syntax.tree import Tree
@@ -51,11 +52,26 @@ class Declaration(NamedTuple):
 class _Domain:
     def __init__(self, frame: Frame, dummies: Sequence[Dummy]) -> None:
         self.frame = frame.fresh()
+        self.size = frame.size
         self._dummies = dummies
 
     @cached_property
     def table(self) -> Table:
         return self.frame.fresh().table(self._dummies)
+
+
+class _ProductDomain:
+    """Of a variable over a large product, few members may be used, and then none is ever listed."""
+
+    def __init__(self, indexing: Indexing, factors: Sequence[Table]) -> None:
+        self.table = Product(factors) if len(factors) > 1 else factors[0]  # whose index all its users then share
+        self.size = self.table.size
+        self._indexing = indexing
+        self._factors = factors
+
+    @cached_property
+    def frame(self) -> Frame:
+        return vector.product_frame(self._indexing, self._factors)
 
 
 class Entity:
@@ -119,10 +135,12 @@ class Entity:
         return self._domain.get().frame.fresh()
 
     def size(self) -> int:
-        return self._domain.get().frame.size
+        return self._domain.get().size
 
-    def _expand(self) -> _Domain:
+    def _expand(self) -> _Domain | _ProductDomain:
         with self.computing(named=False):
+            if self.indexing and (factors := vector.factors_of(self.indexing)):
+                return _ProductDomain(self.indexing, factors)
             frame = vector.frame_of(self.indexing)
         return _Domain(frame, self.dummies)
 

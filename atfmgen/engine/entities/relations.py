@@ -10,7 +10,7 @@ from atfmgen.engine.evaluate.linear import Terms
 from atfmgen.engine.faults import Unsupported
 from atfmgen.engine.language.binder import as_number
 from atfmgen.engine.language.nodes import Node
-from atfmgen.engine.store.symbols import Column
+from atfmgen.engine.store.symbols import Column, repeated
 
 _WEAK = ("<=", "=", ">=")
 
@@ -31,8 +31,8 @@ def add_relation(node: Node, frame: Frame, terms: Terms) -> tuple[Column, Column
         for side, sign in zip(node.args, (1.0, -1.0), strict=True):
             terms.add(as_number(side), frame, rows, sign)
         bound = 0.0 - terms.constant
-        lower = np.full(frame.size, -np.inf) if node.op == "<=" else bound
-        return lower, np.full(frame.size, np.inf) if node.op == ">=" else bound
+        lower = repeated(-np.inf, frame.size) if node.op == "<=" else bound
+        return lower, repeated(np.inf, frame.size) if node.op == ">=" else bound
     ops = [link.op for link in node.args]
     left, middle = node.args[0].args
     right = node.args[1].args[1]

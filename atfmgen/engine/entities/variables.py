@@ -15,6 +15,7 @@ from atfmgen.engine.entities.sides import one_sided, slack
 from atfmgen.engine.entities.suffixed import COMMON_SUFFIXES, Suffixed, numeric_suffixes
 from atfmgen.engine.entities.view import ProblemView
 from atfmgen.engine.evaluate import vector
+from atfmgen.engine.evaluate.frame import Frame
 from atfmgen.engine.evaluate.linear import Scale, Terms, shape_of_variable
 from atfmgen.engine.evaluate.recurrence import Recurrence
 from atfmgen.engine.evaluate.scalar import evaluate
@@ -22,7 +23,7 @@ from atfmgen.engine.faults import EvaluationError
 from atfmgen.engine.language.nodes import Node, present
 from atfmgen.engine.language.shapes import Shape, shape_of
 from atfmgen.engine.store.matrix import Matrix
-from atfmgen.engine.store.symbols import Column, Key, Rows
+from atfmgen.engine.store.symbols import Column, Key, Rows, repeated
 from atfmgen.engine.syntax.tree import Tree
 from atfmgen.errors import InputError
 
@@ -135,7 +136,15 @@ class Variable(Suffixed):
         super().require_assignable(suffix)
 
     def _compute_bounds(self) -> tuple[Column, Column]:
-        frame = self.frame()
+        """Bounds that all members share take no memory, and need no list of the members."""
+        size = self.size()
+        if size < _BULK or any(node.free or node.random for node in (*self.lower, *self.upper)):
+            return self._bounds_on(self.frame())
+        first = self.members().take(np.zeros(1, np.intp))
+        lower, upper = self._bounds_on(Frame.of(self.dummies, first.columns, 1))
+        return repeated(lower[0], size), repeated(upper[0], size)
+
+    def _bounds_on(self, frame: Frame) -> tuple[Column, Column]:
         lower = np.full(frame.size, 0.0 if self.binary else -np.inf)
         upper = np.full(frame.size, 1.0 if self.binary else np.inf)
         with self.computing(), self.view.generating:

@@ -18,12 +18,19 @@ class Frame:
     An expression that needs just one input is evaluated there, on fewer rows.
     """
 
-    __slots__ = ("_gathered", "bound", "memo", "own", "size", "sources")
+    __slots__ = ("_gathered", "bound", "listed", "memo", "own", "size", "sources")
 
-    def __init__(self, size: int, own: Mapping[Dummy, Column], sources: Sequence[tuple[Frame, Rows]] = ()) -> None:
+    def __init__(
+        self,
+        size: int,
+        own: Mapping[Dummy, Column],
+        sources: Sequence[tuple[Frame, Rows]] = (),
+        listed: Table | None = None,
+    ) -> None:
         self.size = size
         self.own = own
         self.sources = sources
+        self.listed = listed  # the set whose members the rows are
         self.bound: frozenset[Dummy] = frozenset(own).union(*(source.bound for source, _ in sources))
         self.memo: dict[Node, Any] = {}
         self._gathered: dict[Dummy, Column] = {}
@@ -36,6 +43,16 @@ class Frame:
     def of(cls, dummies: Sequence[Dummy], columns: Sequence[Column], size: int) -> Frame:
         return cls(size, dict(zip(dummies, columns, strict=True)))
 
+    @classmethod
+    def listing(cls, table: Table, positions: Mapping[Dummy, int]) -> Frame:
+        """A row for each member of a set, with the column that each dummy stands for."""
+        return cls(table.size, {dummy: table.columns[k] for dummy, k in positions.items()}, listed=table)
+
+    @property
+    def origin(self) -> Rows:
+        """Of a join: the row of its outer input that each row came from."""
+        return self.sources[0][1]
+
     def column(self, dummy: Dummy) -> Column:
         if dummy in self.own:
             return self.own[dummy]
@@ -46,6 +63,16 @@ class Frame:
 
     def table(self, dummies: Sequence[Dummy]) -> Table:
         return Table([self.column(dummy) for dummy in dummies], self.size)
+
+    def positions_in(self, table: Table, dummies: Sequence[Dummy]) -> Rows | None:
+        """Where each row's dummies are in a table, if a join took them from it. Then they need no looking up."""
+        for source, rows in self.sources:
+            if source.listed is table:
+                if all(source.own.get(dummy) is column for dummy, column in zip(dummies, table.columns, strict=True)):
+                    return rows
+            elif source.bound.issuperset(dummies) and (deeper := source.positions_in(table, dummies)) is not None:
+                return deeper[rows]
+        return None
 
     def select(self, chosen: Rows | slice) -> Frame:
         size = len(range(*chosen.indices(self.size))) if isinstance(chosen, slice) else len(chosen)
@@ -62,9 +89,17 @@ class Frame:
         false_rows = np.flatnonzero(~condition)
         yield False, false_rows, self.select(false_rows)
 
+    def cases(self, nodes: Sequence[Node]) -> tuple[Frame, Rows]:
+        """One row for each combination of the dummies that the expressions read, and which of them each row has."""
+        read = [dummy for dummy in self.bound if any(dummy in node.free for node in nodes)]
+        if len(read) == len(self.bound) or any(node.random for node in nodes):
+            return self, np.arange(self.size)
+        first, case = self.table(read).groups()
+        return self.select(first), case
+
     def fresh(self) -> Frame:
         """The same rows without remembered values, which data may since have changed."""
-        return Frame(self.size, self.own, [(source.fresh(), rows) for source, rows in self.sources])
+        return Frame(self.size, self.own, [(source.fresh(), rows) for source, rows in self.sources], self.listed)
 
     def bind(self, row: int) -> None:
         """Give the dummies one row's values, for scalar evaluation."""

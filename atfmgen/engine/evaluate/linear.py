@@ -14,6 +14,7 @@ from atfmgen.engine.evaluate.frame import Frame
 from atfmgen.engine.evaluate.operations.rules import EVALUATOR
 from atfmgen.engine.evaluate.piecewise import check_pieces, pieces_closure, piecewise_value
 from atfmgen.engine.evaluate.scalar import evaluate
+from atfmgen.engine.evaluate.summands import summands
 from atfmgen.engine.faults import EvaluationError, Unsupported
 from atfmgen.engine.language.nodes import Dummy, Indexing, Node, Referent
 from atfmgen.engine.language.shapes import Shape, shape_of
@@ -23,8 +24,8 @@ from atfmgen.engine.store.table import Table
 from atfmgen.engine.syntax.tree import Tree
 
 Scale = Column | float
-_BATCHED_ROWS = 400
-_BATCH_TERMS = 1 << 21
+_MERGED_TERMS = 1 << 20
+_FUTILE_MERGE = 16  # after one that saved little, the terms may grow by this factor before the next
 _SHARED_USES = 8
 _AT_BREAKPOINT = 1e-9
 
@@ -101,7 +102,12 @@ def members_of(reference: Node, frame: Frame) -> tuple[LinearVariable, Rows]:
     """The variable that a reference names, and its member on each row."""
     require_constant(*reference.args)
     variable = cast(LinearVariable, reference.entity)
-    members = variable.members().find(vector.columns(reference.args, frame), frame.size)
+    table = variable.members()
+    if reference.args and all(arg.op == "dummy" for arg in reference.args):
+        known = frame.positions_in(table, [arg.value for arg in reference.args])
+        if known is not None:
+            return variable, known
+    members = table.find(vector.columns(reference.args, frame), frame.size)
     if members.min() < 0:
         frame.bind(int(members.argmin()))
         evaluate(reference)
@@ -135,6 +141,7 @@ class Terms:
         self._inline = inline  # else defined variables stay as they are, and piecewise-linear terms are set aside
         self._kept = kept  # a defined variable that is not replaced by its definition
         self._unrolling: set[LinearVariable] = set()
+        self._merge_from = _MERGED_TERMS
         self.constant = np.zeros(size)
         self.to_come = np.zeros(size)  # the factor on coefficients that variables declare column by column
         self.parts: list[Part] = []
@@ -197,16 +204,23 @@ class Terms:
             self.nonlinear.append(NonlinearTerm(factors, frame, rows, scale))
 
     def _add_sum(self, node: Node, frame: Frame, rows: Rows, scale: Scale) -> None:
-        """Many rows go in batches, sized by the last one's terms, so that vanishing terms never all exist at once."""
-        count = frame.size if frame.size < _BATCHED_ROWS else frame.size // 16 + 1
-        start = 0
-        while start < frame.size:
-            batch = slice(start, start + count)
-            start = batch.stop
-            outer = frame if batch == slice(0, frame.size) else frame.select(batch)
-            inner, origin = expand_constant(node.indexing, outer)
-            self.add(node.args[0], inner, rows[batch][origin], _at(_at(scale, batch), origin))
-            count = max(1, count * _BATCH_TERMS // max(inner.size, 1))
+        require_constant(*node.indexing.nodes)
+        may_count = self._inline and frame.size >= _SHARED_USES and shape_of(node, shape_of_variable) == Shape.LINEAR
+        for number, (inner, origin, times) in enumerate(summands(node, frame, may_count)):
+            if number:
+                self._merge_if_many()
+            weights = _at(scale, origin)
+            self.add(node.args[0], inner, rows[origin], weights if times is None else weights * times)
+
+    def _merge_if_many(self) -> None:
+        """Add up repeated terms and drop zeros on the way, so that a long sum takes no more room than its result."""
+        held = sum(len(part.rows) for part in self.parts)
+        if held > self._merge_from:
+            matrix = Matrix.of(self.parts, self.size)
+            self.parts = matrix.parts()
+            left = len(matrix.coefficient)
+            patience = 2 if 2 * left <= held else _FUTILE_MERGE
+            self._merge_from = max(_MERGED_TERMS, patience * left)
 
     def _add_variable(self, node: Node, frame: Frame, rows: Rows, scale: Scale) -> None:
         variable, members = members_of(node, frame)
@@ -217,7 +231,7 @@ class Terms:
         elif not variable.is_recursive:
             variable.frozen_form()  # its values must agree with these rows
             if not self._add_shared_definition(variable, members, rows, scale):
-                key = [column[members] for column in variable.members().columns]
+                key = variable.members().take(members).columns
                 self.add(variable.definition, Frame.of(variable.dummies, key, frame.size), rows, scale)
         elif variable not in self._unrolling:
             # Every member that the recursion reaches is added once, with its total weight.
@@ -238,12 +252,8 @@ class Terms:
         if form.piecewise:
             return False
         self.constant += np.bincount(rows, form.constant[which] * scale, self.size)
-        copies = Matrix.of(form.parts, form.size).take(which)
-        uses = copies.entry_rows()
-        for slot, inner in enumerate(copies.variables):
-            entries = np.flatnonzero(copies.slot == slot)
-            weights = copies.coefficient[entries] * _at(scale, uses[entries])
-            self.parts.append(Part(inner, rows[uses[entries]], copies.member[entries].astype(np.intp), weights))
+        for inner, uses, its_members, coefficients in Matrix.of(form.parts, form.size).take(which).parts():
+            self.parts.append(Part(inner, rows[uses], its_members, coefficients * _at(scale, uses)))
         return True
 
     def _add_piecewise(self, node: Node, frame: Frame, rows: Rows, scale: Scale) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import partial
 
 from atfmgen.engine.evaluate.frame import Frame
-from atfmgen.engine.evaluate.indexing import query
+from atfmgen.engine.evaluate.indexing import products, query
 from atfmgen.engine.evaluate.operations import vector_sets
 from atfmgen.engine.evaluate.operations.rules import EVALUATOR
 from atfmgen.engine.language.nodes import Indexing
@@ -16,6 +16,8 @@ member_mask = EVALUATOR.member_mask
 listed = partial(vector_sets.listed, EVALUATOR)
 
 expand = partial(query.expand, EVALUATOR)
+factors_of = partial(products.factors_of, EVALUATOR)
+product_frame = products.product_frame
 has_members = partial(query.has_members, EVALUATOR)
 
 

@@ -61,15 +61,15 @@ class Columns:
             used[positions] = True
         for variable in whole:
             used[self._offsets[variable] :][: variable.size()] = True
-        self._used = used.nonzero()[0]
-        self.size = len(self._used)
+        kept = used.nonzero()[0]
+        self.size = len(kept)
         self._numbers: NDArray[np.int32] | None = None
         if self.size < total:
             self._numbers = np.empty(total, np.int32)
-            self._numbers[self._used] = np.arange(self.size)
-        cuts = self._used.searchsorted([*self._offsets.values(), total]).tolist()
+            self._numbers[kept] = np.arange(self.size)
+        cuts = kept.searchsorted([*self._offsets.values(), total]).tolist()
         self.segments = [
-            Segment(variable, self._used[start:stop] - offset, slice(start, stop))
+            Segment(variable, kept[start:stop] - offset, slice(start, stop))
             for (variable, offset), start, stop in zip(self._offsets.items(), cuts, cuts[1:], strict=False)
         ]
 

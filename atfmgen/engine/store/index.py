@@ -2,17 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Callable, Sequence
+from functools import cached_property, partial
 
 import numpy as np
 
+from atfmgen.engine.store.sorting import stable_order
+from atfmgen.engine.store.sparse_keys import Bitmap, Hash, search
 from atfmgen.engine.store.symbols import END_OF_SYMBOLS, FIRST_SYMBOL, Column, Mask, Rows
 
 _WIDEST_DIGIT = 2**31
 _LARGEST_KEY = 2**62
-_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _WORTH_HASHING = 5000  # look-ups at once
+_SLOTS_A_ROW = 6  # the most that a table may take
+_SPARE_SLOTS = 4096
+_BITMAP_ROWS = 2000  # fewer are bisected in the processor's cache
+_BITS_A_ROW = 128  # the most that a bitmap may take
+
+Ranking = Callable[[Rows], tuple[Rows, Mask]]
 
 
 class _Digit:
@@ -35,7 +42,7 @@ class _Digit:
     def of(self, column: Column) -> tuple[Rows, Mask]:
         """The digits, and which values have none."""
         if self.values is not None:
-            return _search(self.values, column)
+            return search(self.values, column)
         if self.symbolic:
             digits = column.view(np.int64) - self.low
             return digits, digits.view(np.uint64) >= self.width
@@ -46,91 +53,74 @@ class _Digit:
         return digits, absent
 
 
-def _search(ordered: Column | Rows, wanted: Column | Rows) -> tuple[Rows, Mask]:
-    found = np.searchsorted(ordered, wanted)
-    np.minimum(found, len(ordered) - 1, out=found)
-    return found, ordered[found] != wanted
-
-
-class _Hash:
-    """Open addressing with linear probing, a round at a time for all keys. Several times faster than bisection."""
-
-    def __init__(self, keys: Rows) -> None:
-        bits = (4 * len(keys)).bit_length()
-        self._keys = keys
-        self._shift = np.uint64(64 - bits)
-        self._mask = (1 << bits) - 1
-        self._rows = np.full(1 << bits, -1, np.int32)
-        rows = np.arange(len(keys) - 1, -1, -1)  # of equal keys, the last written and so the first row wins
-        slots = self._slots(keys[rows])
-        while len(rows):
-            free = self._rows[slots] < 0
-            self._rows[slots[free]] = rows[free]
-            displaced = keys[self._rows[slots]] != keys[rows]
-            rows = rows[displaced]
-            slots = (slots[displaced] + 1) & self._mask
-
-    def _slots(self, keys: Rows) -> Rows:
-        scrambled = keys.view(np.uint64) * _GOLDEN
-        scrambled >>= self._shift
-        return scrambled.view(np.intp)
-
-    def find(self, wanted: Rows) -> Rows:
-        slots = self._slots(wanted)
-        found = self._rows[slots].astype(np.intp)
-        probing = np.flatnonzero((self._keys[found] != wanted) & (found >= 0))
-        slots = slots[probing]
-        while len(probing):
-            slots = (slots + 1) & self._mask
-            found[probing] = rows = self._rows[slots]
-            onward = (self._keys[rows] != wanted[probing]) & (rows >= 0)
-            probing = probing[onward]
-            slots = slots[onward]
-        return found
-
-
 class Index:
-    """Each row becomes one integer key, looked up in a table when keys are dense, and else by bisection or hashing."""
+    """Each row becomes one integer key. As keys get sparser, they go in a table, a bitmap, or a hash or sorted list."""
 
     def __init__(self, columns: Sequence[Column], size: int) -> None:
         self.size = size
         self._columns = columns
-        self._stages: list[tuple[Rows | None, _Digit]] = []
+        self._stages: list[tuple[Ranking | None, _Digit]] = []
         self._table: Rows | None = None
         if not size:
             return
+        self._most_bits = _BITS_A_ROW * size if size >= _BITMAP_ROWS else 0
         keys = np.zeros(size, np.intp)
         span = 1
         for column in columns:
             digit = _Digit(column)
-            prefixes = None
-            if span * digit.width > _LARGEST_KEY:
-                prefixes, keys = np.unique(keys, return_inverse=True)
-                span = len(prefixes)
+            ranking, keys, span = self._narrowed(keys, span, digit.width)
             keys *= digit.width
             keys += digit.of(column)[0]
             span *= digit.width
-            self._stages.append((prefixes, digit))
+            self._stages.append((ranking, digit))
+        self._span = span
         self._increasing = bool((keys[1:] > keys[:-1]).all())
         self._complete = self._increasing and span == size  # a full product in order: the key is the row
         if self._complete:
             return
-        if span <= 6 * size + 4096:
+        if span <= _SLOTS_A_ROW * size + _SPARE_SLOTS:
             self._table = np.full(span, -1, np.intp)
             self._table[keys[::-1]] = np.arange(size - 1, -1, -1)
         else:
             self._keys = keys
 
+    def _narrowed(self, keys: Rows, span: int, width: int) -> tuple[Ranking | None, Rows, int]:
+        """Before another digit: replace the keys by their ranks, where that keeps them in a bitmap or in 64 bits."""
+        if 1 < span <= self._most_bits < span * width:
+            bitmap = Bitmap(keys, span)
+            if bitmap.count * width <= self._most_bits:
+                return bitmap.ranks, bitmap.ranks(keys)[0], bitmap.count
+        if span * width > _LARGEST_KEY:
+            prefixes, ranks = np.unique(keys, return_inverse=True)
+            return partial(search, prefixes), ranks, len(prefixes)
+        return None, keys, span
+
+    @cached_property
+    def _mapped(self) -> tuple[Bitmap, Rows | None]:
+        """With the first row of each rank, unless that is the rank."""
+        bitmap = Bitmap(self._keys, self._span)
+        if self._increasing:
+            return bitmap, None
+        rows = np.empty(bitmap.count, np.intp)
+        rows[bitmap.ranks(self._keys)[0][::-1]] = np.arange(self.size - 1, -1, -1)
+        return bitmap, rows
+
     @cached_property
     def _sorted(self) -> tuple[Rows, Rows | None]:
-        order = None if self._increasing else np.argsort(self._keys, kind="stable")
+        order = None if self._increasing else stable_order(self._keys)
         return self._keys if order is None else self._keys[order], order
 
     @cached_property
-    def _hashed(self) -> _Hash:
-        return _Hash(self._keys)
+    def _hashed(self) -> Hash:
+        return Hash(self._keys)
 
     def _look_up(self, keys: Rows) -> Rows:
+        if self._span <= self._most_bits:
+            bitmap, order = self._mapped
+            rows, absent = bitmap.ranks(keys)
+            rows = rows if order is None else order.take(rows, mode="clip")
+            rows[absent] = -1
+            return rows
         # Bisection is quick enough for few keys, and for keys that mostly ascend, which it finds in the cache.
         sample = keys[: _WORTH_HASHING // 5]
         if len(keys) >= max(_WORTH_HASHING, self.size // 8) and (
@@ -138,7 +128,7 @@ class Index:
         ):
             return self._hashed.find(keys)
         ordered, order = self._sorted
-        rows, absent = _search(ordered, keys)
+        rows, absent = search(ordered, keys)
         rows = rows if order is None else order[rows]
         rows[absent] = -1
         return rows
@@ -148,9 +138,9 @@ class Index:
         if not self.size or not self._stages or not size:
             return np.full(size, 0 if self.size else -1, np.intp)
         keys, absent = self._stages[0][1].of(columns[0])
-        for (prefixes, digit), column in zip(self._stages[1:], columns[1:], strict=True):
-            if prefixes is not None:
-                keys, unknown = _search(prefixes, keys)
+        for (ranking, digit), column in zip(self._stages[1:], columns[1:], strict=True):
+            if ranking is not None:
+                keys, unknown = ranking(keys)
                 absent |= unknown
             digits, unknown = digit.of(column)
             keys *= digit.width
@@ -163,11 +153,15 @@ class Index:
         keys[absent] = -1
         return keys
 
+    def first_rows(self) -> Rows:
+        """For each row, the first that equals it."""
+        return np.arange(self.size) if not self.size or self._increasing else self.find(self._columns, self.size)
+
     def is_first(self) -> Mask:
         """Which rows differ from all rows before them."""
         if not self.size or self._increasing:
             return np.ones(self.size, np.bool_)
-        first: Mask = self.find(self._columns, self.size) == np.arange(self.size)
+        first: Mask = self.first_rows() == np.arange(self.size)
         return first
 
     def runs(self, columns: Sequence[Column], size: int) -> tuple[Rows, Rows, Rows]:
@@ -178,6 +172,6 @@ class Index:
 
     @cached_property
     def _groups(self) -> tuple[Rows, Rows, Rows]:
-        first = self.find(self._columns, self.size)
+        first = self.first_rows()
         count = np.bincount(first, minlength=self.size + 1)  # the spare last group, empty, answers -1
-        return np.cumsum(count) - count, count, np.argsort(first, kind="stable")
+        return np.cumsum(count) - count, count, stable_order(first)

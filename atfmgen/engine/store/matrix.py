@@ -8,6 +8,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from atfmgen.engine.store.sorting import stable_order
 from atfmgen.engine.store.symbols import Column, Mask, Rows
 from atfmgen.engine.store.table import spread
 
@@ -62,7 +63,7 @@ class Matrix(NamedTuple):
                 keys[here] += slots[part.variable] << member_bits
             coefficient[here] = part.coefficients
         if not (keys[1:] > keys[:-1]).all():
-            order = np.argsort(keys, kind="stable")
+            order = stable_order(keys)
             keys = keys[order]
             coefficient = coefficient[order]
             new = np.concatenate([[True], keys[1:] != keys[:-1]])
@@ -70,8 +71,9 @@ class Matrix(NamedTuple):
                 keys = keys[new]
                 coefficient = np.add.reduceat(coefficient, np.flatnonzero(new))
         if not coefficient.all():
-            keys = keys[coefficient != 0]
-            coefficient = coefficient[coefficient != 0]
+            kept = np.flatnonzero(coefficient)
+            keys = keys[kept]
+            coefficient = coefficient[kept]
         row_start = np.zeros(size + 1, np.intp)
         np.cumsum(np.bincount(keys >> row_shift, minlength=size), out=row_start[1:])
         member = (keys & ((1 << member_bits) - 1)).astype(np.int32)
@@ -98,6 +100,13 @@ class Matrix(NamedTuple):
             row_start = np.concatenate([[0], np.cumsum(count)])
         return Matrix(self.variables, row_start, self.slot[entries], self.member[entries], self.coefficient[entries])
 
+    def parts(self) -> list[Part]:
+        rows = self.entry_rows()
+        return [
+            Part(variable, rows[entries], self.member[entries].astype(np.intp), self.coefficient[entries])
+            for variable, entries in zip(self.variables, self._entries_by_slot(), strict=True)
+        ]
+
     def entry_values(self) -> Column:
         """The current value of each entry's variable."""
         values = np.empty(len(self.slot))
@@ -109,7 +118,7 @@ class Matrix(NamedTuple):
         count = len(self.variables)
         if count <= _FEW_VARIABLES:
             return [self.slot == slot for slot in range(count)]
-        order = np.argsort(self.slot)
+        order = np.argsort(self.slot, kind="stable")
         return np.split(order, self.slot[order].searchsorted(np.arange(1, count)))
 
     def activity(self) -> Column:

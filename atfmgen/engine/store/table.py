@@ -94,6 +94,12 @@ class Table:
         first = self.index().is_first()
         return self if first.all() else self.take(first)
 
+    def groups(self) -> tuple[Rows, Rows]:
+        """The first of each group of equal rows, and the number of each row's group."""
+        first = self.index().first_rows()
+        is_first = first == np.arange(self.size)
+        return np.flatnonzero(is_first), (np.cumsum(is_first) - 1)[first]
+
     def filtered(self, other: Table, inside: bool) -> Table:
         """The members that are in the other table, or those that are not."""
         if not self.size or not other.size:

@@ -9,9 +9,29 @@ import random
 import numpy as np
 import pytest
 
-from atfmgen.engine.evaluate import linear
-from atfmgen.engine.evaluate.indexing import iteration, query
-from atfmgen.engine.store import table
+from atfmgen.engine.entities import variables
+from atfmgen.engine.evaluate import linear, summands
+from atfmgen.engine.evaluate.indexing import iteration, joins, pairing, query
+from atfmgen.engine.store import index, sorting, table
+
+# With these, a model of a few members takes the paths that are meant for millions.
+TINY_THRESHOLDS = [
+    (index, "_BITMAP_ROWS", 0),
+    (index, "_BITS_A_ROW", 4),
+    (index, "_SLOTS_A_ROW", 1),
+    (index, "_SPARE_SLOTS", 0),
+    (joins, "_SHARING_ROWS", 0),
+    (linear, "_MERGED_TERMS", 2),
+    (linear, "_SHARED_USES", 2),
+    (pairing, "_BATCH", 3),
+    (pairing, "_WORTH_SHARING", 0),
+    (query, "PIECE", 8),
+    (sorting, "_FEW_RUNS", 0),
+    (summands, "_BATCHED_ROWS", 2),
+    (summands, "_BATCH_TERMS", 20),
+    (table, "_SMALL", 0),
+    (variables, "_BULK", 2),
+]
 
 MODEL = """
 set A ordered; set N ordered; set P within A cross N; set F {A} ordered; set G {N} dimen 2;
@@ -172,10 +192,8 @@ class Case:
 def evaluator(request, monkeypatch):
     monkeypatch.setattr(iteration, "LARGE", 10**9 if request.param == "loops" else 0)
     if request.param == "arrays in tiny batches":
-        monkeypatch.setattr(query, "_BATCH", 3)
-        monkeypatch.setattr(linear, "_BATCHED_ROWS", 2)
-        monkeypatch.setattr(linear, "_BATCH_TERMS", 3)
-        monkeypatch.setattr(table, "_SMALL", 0)
+        for module, name, value in TINY_THRESHOLDS:
+            monkeypatch.setattr(module, name, value)
 
 
 def test_members_their_order_and_values_before_and_after_a_change(script):
@@ -223,3 +241,61 @@ def test_a_constraint_has_the_coefficients_of_its_plain_reading(script):
         assert [float(line) for line in found.split()] == expected, seed
         nonzero += sum(value != 0 for value in expected)
     assert nonzero > 40
+
+
+SPARSE = """
+var y {P} >= -2; var z {A, P, N} <= 7, >= last(N) - 9;
+var both {a in A, n in N} = 3 * x[a,n] - z[a,'%s',%s,n] + p[a,n];
+set ARCS = {m in N, n in N: m <> n}; var w {ARCS};
+"""
+# Within a row {i in A, j in N, k in N}: an indexing expression, its loops, and a term.
+STORED_SUMS = [
+    ("(a,n) in P", "for a,n in P", "n * y[a,n] - 2 * z[i,a,n,k]"),
+    ("(i,n) in P", "for a,n in P if a == i", "n * y[i,n]"),
+    ("(a,j) in P", "for a,n in P if n == j", "p[a,k] * y[a,j]"),
+    ("(a,n) in P: p[a,j] > 0 and n <> k", "for a,n in P if p[a,j] > 0 and n != k", "y[a,n]"),
+    ("(a,n) in G[j] inter P", "for a,n in inter(G[j], P)", "y[a,n] + z[a,a,n,j]"),
+    ("(a,n) in P, m in N: m > n", "for a,n in P for m in N if m > n", "(m - n) * y[a,n]"),
+    ("(a,n) in P, (b,m) in P: q[a,n] > j", "for a,n in P for b,m in P if q[a,n] > j", "y[b,m] + x[a,m]"),
+    ("(m,n) in ARCS", "for m,n in w", "m * w[n,m] + w[m,n]"),
+    ("(j,n) in ARCS: n <> k", "for m,n in w if m == j and n != k", "w[j,n] - 2 * w[n,j]"),
+    ("m in N: m <= j and p[i,m] > 0", "for m in N if m <= j and p[i,m] > 0", "x[i,m]"),
+    ("m in N: m >= k and p[i,m] <> 1", "for m in N if m >= k and p[i,m] != 1", "x[i,m]"),
+]
+
+
+@pytest.mark.parametrize("evaluator", ["arrays in tiny batches"], indirect=True)
+def test_rows_that_share_a_sum_or_repeat_its_terms_have_their_plain_reading(script):
+    """The shapes of energy models: wide rows, sums that read few of their dummies, and variables over stored sets."""
+    nonzero = 0
+    for seed in range(55):
+        case = Case(seed)
+        rng, data = case.rng, case.data
+        row = [("i", "A"), ("j", "N"), ("k", "N")]
+        inner, loops, scope, _ = case.indexing(rng.sample(row, rng.randint(0, 2)), 0)
+        pairs, pair_loops, sparse = STORED_SUMS[seed % len(STORED_SUMS)]
+        weight, plain = case.number(rng.sample(scope + row, 2), 0)
+        term = f"{rng.choice(['x', 'both'])}[{case.pick(scope + row, 'A')[0]},{case.pick(scope + row, 'N')[0]}]"
+        body = f"sum {inner} {weight} * ({term} + 1) + sum {{{pairs}}} ({sparse})"
+        read = f"sum([{plain} * ({term} + 1) {loops}]) + sum([{sparse} {pair_loops}])"
+
+        data["x"] = {key: rng.randint(-1000, 1000) for key in data["p"]}
+        data["y"] = {key: rng.randint(-1000, 1000) for key in data["P"]}
+        data["w"] = {key: rng.randint(-1000, 1000) for key in itertools.permutations(data["N"], 2)}
+        triples = itertools.product(data["A"], data["P"], data["N"])
+        data["z"] = {(a, *pair, n): rng.randint(-1000, 1000) for a, pair, n in triples}
+        first = data["P"][0]
+        data["both"] = {(a, n): 3 * x - data["z"][a, *first, n] + data["p"][a, n] for (a, n), x in data["x"].items()}
+        values = "".join(
+            f"var {name} := {' '.join(f'{part}' for key, value in data[name].items() for part in (*key, value))};"
+            for name in "wxyz"
+        )
+        rows = "{i in A, j in N, k in N}"
+        found = script(
+            f"{MODEL} {SPARSE % first} s.t. c {rows}: {body} <= 0; {case.data_text()} data; {values} model;"
+            f"print {rows}: -c[i,j,k].uslack; print {{a in A, (b,m) in P}}: z[a,b,m,m].ub0 - z[a,b,m,m].lb0;"
+        )
+        expected = case.plain(f"[{read} for i in A for j in N for k in N] + [16 - N[-1]] * 18")
+        assert [float(line) for line in found.split()] == expected, seed
+        nonzero += sum(value != 0 for value in expected[:48])
+    assert nonzero > 1500

@@ -14,3 +14,20 @@ def test_every_way_of_looking_up_equals_a_dictionary(size, spread, ordered):
     first = {tuple(row): position for position, row in reversed(list(enumerate(rows.tolist())))}
     found = Index(list(rows.T.copy()), len(rows)).find(list(wanted.T.copy()), len(wanted))
     assert found.tolist() == [first.get(tuple(row), -1) for row in wanted.tolist()]
+
+
+@pytest.mark.parametrize("ordered", [False, True])
+@pytest.mark.parametrize("widths", [(300, 300), (2000, 60, 20), (40, 9000, 15, 3), (10**6, 10**6, 10**9)])
+def test_ragged_sets_are_looked_up_and_grouped_as_by_a_dictionary(widths, ordered):
+    """Prefixes repeat, as in {f in F, j in PATH[f], t in WINDOW[f,j]}, so that bitmaps rank them."""
+    rng = np.random.default_rng(sum(widths))
+    rows = rng.integers(0, widths, (4000, len(widths))).astype(float)
+    rows[:, :2] = rows[rng.integers(0, 3000, 4000), :2]
+    rows = np.unique(rows, axis=0) if ordered else rows
+    wanted = np.concatenate([rows, rng.permuted(rows, axis=0), rows + 1, -rows])
+    equal = {}
+    for position, row in enumerate(rows.tolist()):
+        equal.setdefault(tuple(row), []).append(position)
+    start, count, order = Index(list(rows.T.copy()), len(rows)).runs(list(wanted.T.copy()), len(wanted))
+    found = [order[first : first + length].tolist() for first, length in zip(start, count, strict=True)]
+    assert found == [equal.get(tuple(row), []) for row in wanted.tolist()]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -19,6 +19,7 @@ from atfmgen.engine.store.symbols import Rows, has_symbols
 from atfmgen.engine.store.table import Table
 
 _MIRRORED = {"<": ">", "<=": ">=", "=": "=", ">=": "<=", ">": "<"}
+_SHARING_ROWS = 200
 
 
 class Candidates(NamedTuple):
@@ -29,6 +30,15 @@ class Candidates(NamedTuple):
     length: Rows
     order: Rows | None = None
     enforced: Collection[Node] = ()  # conjuncts that all candidates meet
+
+    @classmethod
+    def listed(cls, source: Frame, origin: Rows, size: int) -> Candidates:
+        """From a source that lists the candidates of `size` rows in turn; `origin` gives the row of each."""
+        count = np.bincount(origin, minlength=size)
+        return cls(source, np.cumsum(count) - count, count)
+
+    def of_rows(self, rows: Rows) -> Candidates:
+        return self._replace(start=self.start[rows], length=self.length[rows])
 
 
 class _Relation(NamedTuple):
@@ -45,11 +55,9 @@ def candidates(evaluator: Evaluator, indexing: Indexing, level: int, frame: Fram
     assert step.over is not None
     runs = stored(evaluator, step.over, frame)
     if runs is None:
-        origin, members = evaluator.computed_sets(step.over, frame)
-        count = np.bincount(origin, minlength=frame.size)
-        return Candidates(_source(step.dummies, members, ()), np.cumsum(count) - count, count)
+        return _computed(evaluator, step.over, step.dummies, frame)
     subscripts = step.over.args if runs.subscripts else ()
-    source = _source(step.dummies, runs.table, subscripts, frame.bound)
+    source = _source(step.dummies, runs.table, dict(enumerate(subscripts)), frame.bound)
     relations = list(_relations(step, frame))
     if runs.table.size:
         # A shortcut evaluates expressions on members that a conjunct may guard against; then take the long way.
@@ -65,12 +73,22 @@ def candidates(evaluator: Evaluator, indexing: Indexing, level: int, frame: Fram
     return Candidates(source, runs.start, runs.length)
 
 
-def _source(dummies: Sequence[Dummy], table: Table, keys: Sequence[Node], outer: Collection[Dummy] = ()) -> Frame:
-    """A frame over a table whose first columns are joined to `keys`. Those that are plain dummies are bound too."""
+def _computed(evaluator: Evaluator, over: Node, dummies: Sequence[Dummy], frame: Frame) -> Candidates:
+    """Rows that must have the same set share it. A range is listed faster than such rows are found."""
+    is_shared = frame.size >= _SHARING_ROWS and over.op != "range"
+    cases, case = frame.cases([over]) if is_shared else (frame, None)
+    origin, members = evaluator.computed_sets(over, cases)
+    found = Candidates.listed(_source(dummies, members, {}), origin, cases.size)
+    return found if case is None else found.of_rows(case)
+
+
+def _source(dummies: Sequence[Dummy], table: Table, joined: Mapping[int, Node], outer: Collection[Dummy] = ()) -> Frame:
+    """A frame over a table whose last columns are the dummies'. It also binds outer dummies that a column equals."""
     if not table.size:
         return Frame(0, dict.fromkeys(dummies, np.zeros(0)))
-    shared = {key.value: table.columns[k] for k, key in enumerate(keys) if key.op == "dummy" and key.value in outer}
-    return Frame(table.size, {**shared, **dict(zip(dummies, table.columns[len(keys) :], strict=True))})
+    shared = {key.value: k for k, key in joined.items() if key.op == "dummy" and key.value in outer}
+    own = {dummy: k for k, dummy in enumerate(dummies, table.dimension - len(dummies))}
+    return Frame.listing(table, shared | own)
 
 
 def _relations(step: Step, frame: Frame) -> Iterator[_Relation]:
@@ -89,8 +107,12 @@ def _by_equality(
     """Slices and tests such as `origin[f] = k`."""
     leading = len(runs.subscripts)
     if all(relation.inner.op == "dummy" for relation in equalities):
-        positions = (leading + step.dummies.index(relation.inner.value) for relation in equalities)
+        assert step.over is not None
+        positions = [leading + step.dummies.index(relation.inner.value) for relation in equalities]
         index = runs.table.index((*range(leading), *positions))
+        joined = dict(enumerate(step.over.args[:leading]))
+        joined |= {k: relation.outer for k, relation in zip(positions, equalities, strict=True)}
+        source = _source(step.dummies, runs.table, joined, frame.bound)
     else:
         inner = [evaluator.values(relation.inner, source) for relation in equalities]
         index = Index([*runs.table.columns[:leading], *inner], source.size)
@@ -144,7 +166,7 @@ def _by_membership(
         projection = _projection(pool, known, targets[0], table)
         keys = [parts[k] for k in known]
         found = projection.index(tuple(range(len(known)))).runs(evaluator.columns(tuple(keys), frame), frame.size)
-        return Candidates(_source([dummy], projection, keys, frame.bound), *found)
+        return Candidates(_source([dummy], projection, dict(enumerate(keys)), frame.bound), *found)
     return None
 
 

@@ -30,9 +30,12 @@ _REDUCTIONS: dict[str, Callable[[Iterator[Any]], Any]] = {
 
 
 _FOLDS: dict[str, tuple[np.ufunc, float]] = {
+    "sum": (np.add, 0.0),
     "prod": (np.multiply, 1.0),
     "min": (np.minimum, np.inf),
     "max": (np.maximum, -np.inf),
+    "exists": (np.logical_or, False),
+    "forall": (np.logical_and, True),
 }
 
 
@@ -68,18 +71,12 @@ def _each(evaluator: Evaluator, node: Node) -> Closure:
     return run
 
 
-@VECTOR_RULES.add("sum", *_FOLDS)
+@VECTOR_RULES.add("sum", "prod", "min", "max")
 def _vector_reduction(evaluator: Evaluator, node: Node, frame: Frame) -> Array:
-    inner, origin = query.expand(evaluator, node.indexing, frame)
-    body = evaluator.values(node.args[0], inner)
-    if node.op == "sum":
-        return np.bincount(origin, body, frame.size).astype(np.float64, copy=False)
-    if node.op in ("exists", "forall"):
-        decided = np.bincount(origin[body == (node.op == "exists")], minlength=frame.size) > 0
-        return decided if node.op == "exists" else ~decided
     fold, identity = _FOLDS[node.op]
     result = np.full(frame.size, identity)
-    fold.at(result, origin, body)
+    for inner, origin in query.pieces(evaluator, node.indexing, frame):
+        fold.at(result, origin, evaluator.values(node.args[0], inner))
     return result
 
 

@@ -12,7 +12,7 @@ from atfmgen.engine.evaluate.indexing import query, ranges
 from atfmgen.engine.evaluate.indexing.stored_sets import stored
 from atfmgen.engine.language.nodes import Node
 from atfmgen.engine.rule_table import RuleTable
-from atfmgen.engine.store.symbols import Column, Mask, Rows, is_symbol
+from atfmgen.engine.store.symbols import Column, Mask, is_symbol
 from atfmgen.engine.store.table import Table, spread
 
 VECTOR_RULES = RuleTable[VectorRule]()
@@ -120,20 +120,10 @@ def contains(evaluator: Evaluator, node: Node, member: Sequence[Column], frame: 
     runs = stored(evaluator, node, frame)
     if runs is not None:
         return runs.positions(member) >= 0
-    cases, case = _distinct_cases(node, frame)
+    cases, case = frame.cases([node])
     origin, members = computed(evaluator, node, cases)
     pairs = Table([origin.astype(np.float64), *members.columns])
     return pairs.find([case.astype(np.float64), *member], frame.size) >= 0
-
-
-def _distinct_cases(node: Node, frame: Frame) -> tuple[Frame, Rows]:
-    """One row for each combination of the dummies that the set depends on, and which of them each row has."""
-    if node.random or node.free >= frame.bound:
-        return frame, np.arange(frame.size)
-    table = frame.table(list(node.free & frame.bound))
-    first = table.find(table.columns, frame.size)
-    is_first = first == np.arange(frame.size)
-    return frame.select(np.flatnonzero(is_first)), (np.cumsum(is_first) - 1)[first]
 
 
 def _in_combination(evaluator: Evaluator, node: Node, member: Sequence[Column], frame: Frame) -> Mask:
@@ -167,7 +157,7 @@ def _card(evaluator: Evaluator, node: Node, frame: Frame) -> Array:
         return ranges.progressions(evaluator, over, frame)[2]
     if runs := stored(evaluator, over, frame):
         return runs.length.astype(np.float64)
-    cases, case = _distinct_cases(over, frame)
+    cases, case = frame.cases([over])
     return np.bincount(computed(evaluator, over, cases).origin, minlength=cases.size)[case].astype(np.float64)
 
 
