@@ -116,6 +116,8 @@ class Result:
                     save(figure, Path(path))
                 except OSError as error:
                     raise AtfmgenError(f'cannot write "{path}": {error.strerror}.', remedy="Check the path.") from None
+        if figure.get_layout_engine() is None:  # it was laid out already, but the caller may change it
+            figure.set_layout_engine("constrained")
         return figure
 
 

@@ -15,19 +15,21 @@ from typing import NamedTuple
 RUNS = Path(__file__).resolve().parent.parent / "runs"
 CONFLICT, THESIS = str(RUNS / "conflict.atfm"), str(RUNS / "thesis.atfm")
 CALL = "import atfmgen, json, sys; print(json.dumps(atfmgen.solve(sys.argv[1], formulation='cone').as_dict()))"
+AGAIN = f"import atfmgen, sys; atfmgen.solve(sys.argv[1], formulation='cone'); {CALL}"
 STUDY = f"instances = [{json.dumps(THESIS)}]\nseeds = '1..2'\n[settings]\nflights = [40]\n"
 CASES = {
     "cone": ("atfmgen", "solve", CONFLICT, "--formulation", "cone", "--json"),
     "demo": ("atfmgen", "solve", THESIS, "--out", "out", "--plot", "out/plan.png"),
     "demo-without-plot": ("atfmgen", "solve", THESIS, "--out", "out"),
     "cone-from-python": ("python", "-c", CALL, CONFLICT),
+    "cone-twice-from-python": ("python", "-c", AGAIN, CONFLICT),
     "batch": ("atfmgen", "batch", "study.toml", "--out", "out", "--jobs", "1"),
 }
 
 
 class Turn(NamedTuple):
     wall: float
-    total: float  # the record's seconds.total; in a batch, their sum
+    total: float  # the record's seconds.total; of two calls the second, and in a batch the sum
     objective: float
 
 

@@ -49,6 +49,8 @@ def main() -> None:
     except AtfmgenError as error:
         print(error, file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
+    except KeyboardInterrupt:  # during the imports
+        sys.exit(130)
     except MemoryError:
         print("Out of memory. Try a smaller instance or another formulation.", file=sys.stderr)
         sys.exit(1)

@@ -117,13 +117,15 @@ class LoadGrid:
 
     def write_counts(self, axes: Axes) -> None:
         """In the cells, if they fit. The figure must be laid out."""
+        from atfmgen.drawing.counts import Count
+
         cell_width = 72 * axes.bbox.width / axes.figure.dpi / self._horizon
         digits = max((len(str(load.used)) for _, _, load in self._cells), default=0)
         if digits * _DIGIT_WIDTH * SMALL + 1 > cell_width:
             return
         for line, period, load in self._cells:
-            text = axes.text(period, line, str(load.used), ha="center", va="center_baseline", size=SMALL)
-            text.set_in_layout(False)
+            text = Count(period, line, str(load.used), ha="center", va="center_baseline", size=SMALL, in_layout=False)
+            axes.add_artist(text)
             if load.used > load.limit or not load.limit:  # on hatching
                 text.set_bbox({"facecolor": "white", "linewidth": 0, "pad": 0.3})
             elif load.percent > _DARK:
