@@ -54,7 +54,7 @@ def _fixed(x: float, places: int) -> str:
         return number_text(math.copysign(math.inf, x))
 
 
-class _Conversion(NamedTuple):
+class Conversion(NamedTuple):
     flags: str
     width: str
     precision: str | None
@@ -68,7 +68,7 @@ def sprintf(format: str, args: Sequence[Value]) -> str:
     parts = []
     values = iter(args)
     left = len(args)
-    for piece in _compiled(format):
+    for piece in parts_of(format):
         if isinstance(piece, str):
             parts.append(piece)
             continue
@@ -90,13 +90,13 @@ def sprintf(format: str, args: Sequence[Value]) -> str:
         if plain and not isinstance(value, str) and value - value == 0:
             parts.append(plain % (_nearest(value) if letter == "d" else value + 0.0))
         else:
-            parts.append(_converted(value, flags, width, precision, letter))
+            parts.append(converted(value, flags, width, precision, letter))
     return "".join(parts)
 
 
 @lru_cache(maxsize=1024)
-def _compiled(format: str) -> tuple[str | _Conversion, ...]:
-    pieces: list[str | _Conversion] = []
+def parts_of(format: str) -> tuple[str | Conversion, ...]:
+    pieces: list[str | Conversion] = []
     text = ""
     end = 0
     while match := _PIECE.search(format, end):
@@ -117,7 +117,7 @@ def _compiled(format: str) -> tuple[str | _Conversion, ...]:
     return tuple(piece for piece in [*pieces, text + format[end:]] if piece)
 
 
-def _conversion(flags: str, width: str, precision: str | None, letter: str, start: int) -> _Conversion:
+def _conversion(flags: str, width: str, precision: str | None, letter: str, start: int) -> Conversion:
     for size in (width, precision):
         if size and size != "*":
             FIELD_WIDTH.check(float(size), "a field of this format has")
@@ -126,7 +126,7 @@ def _conversion(flags: str, width: str, precision: str | None, letter: str, star
     simple = letter in "dfeEgG" and "*" not in (width, precision) and not (letter in "gG" and precision == "0")
     digits = "" if precision is None else f".{precision}"
     plain = f"%{flags}{width}{digits}{letter}" if simple else ""
-    return _Conversion(flags, width, precision, letter, start, plain)
+    return Conversion(flags, width, precision, letter, start, plain)
 
 
 def _unescaped(escape: str) -> str:
@@ -150,7 +150,7 @@ def _star(value: Value) -> int:
     return _nearest(value)
 
 
-def _converted(value: Value, flags: str, width: str, precision: str | None, letter: str) -> str:
+def converted(value: Value, flags: str, width: str, precision: str | None, letter: str) -> str:
     digits = None if precision is None else int(precision)
     if letter in "sqQ":
         text = (value if isinstance(value, str) else number_text(value))[:digits]

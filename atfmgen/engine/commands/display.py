@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
-from atfmgen.engine.commands.redirection import output
+from atfmgen.engine.commands.redirection import output, write_pieces
 from atfmgen.engine.commands.show import reprinter
 from atfmgen.engine.entities.base import entity_of
 from atfmgen.engine.entities.model import Model
@@ -20,18 +21,32 @@ from atfmgen.engine.evaluate.scalar import evaluate
 from atfmgen.engine.faults import EvaluationError
 from atfmgen.engine.formats import whole_option
 from atfmgen.engine.language.binder import as_value
-from atfmgen.engine.language.nodes import LIST, SET, WHOLE, Dummy, Indexing, Node, bind_dummies, dummy_node
-from atfmgen.engine.output.layouts import Column, Rank, Ranks, all_keys, set_layout, values_layout
-from atfmgen.engine.output.regular import csv_headings, csv_layout, regular_layout
+from atfmgen.engine.language.nodes import (
+    LIST,
+    NUMBER,
+    SET,
+    SYMBOL,
+    WHOLE,
+    Dummy,
+    Indexing,
+    Node,
+    bind_dummies,
+    dummy_node,
+)
+from atfmgen.engine.output.layouts import Named, named_layout, set_layout, values_layout
+from atfmgen.engine.output.listings import Item, Rank, Ranks
+from atfmgen.engine.output.regular import csv_headings, csv_layout, regular_layout, set_records, value_records
 from atfmgen.engine.output.style import Style
 from atfmgen.engine.rule_table import RuleTable
 from atfmgen.engine.script.context import Action, Compiler, Context
-from atfmgen.engine.store.symbols import Key, decode_column, literal
+from atfmgen.engine.store.symbols import Column, encode_column, literal
 from atfmgen.engine.store.table import Table
 from atfmgen.engine.syntax.tree import Tree
 from atfmgen.text.literals import Value, data_token
 
 COMMANDS = RuleTable[Compiler]()
+
+_NO_SUBSCRIPTS = Table([], 1)
 
 
 class _Members(NamedTuple):
@@ -42,7 +57,7 @@ class _Members(NamedTuple):
 class _Group(NamedTuple):
     """Items in a row with the same number of subscripts, which share a table."""
 
-    columns: list[Column]
+    items: list[Item]
     ranks: Ranks
 
 
@@ -68,7 +83,8 @@ def _display(context: Context, tree: Tree) -> Action:
     kind = "_display" if tree.kind == "regular_display" else tree.kind
     writer = output(context, redirection, kind)
 
-    def text() -> str:
+    def layout() -> Iterator[str]:
+        """Any error is raised by this call, before there is something to write."""
         outside = _Outside(context.model, inner.dummies)
         shown = _grouped(item for node, written in nodes for item in _items(node, written, outside))
         if kind == "display":
@@ -77,9 +93,32 @@ def _display(context: Context, tree: Tree) -> Action:
             message = f"csvdisplay would write {len(shown)} tables, and option csvdisplay_restrict allows only one."
             raise EvaluationError(message, tree.place, "Give it one set, or items with the same number of subscripts.")
         named = context.console.serves_amplpy and redirection is None
-        return "".join(_regular(item, context.options, kind == "csvdisplay", named) for item in shown)
+        return chain.from_iterable(_regular(item, context.options, kind == "csvdisplay", named) for item in shown)
 
-    return lambda: writer()("".join([text() for _ in scalar.each_member(indexing)]))
+    def pieces() -> Iterable[str]:
+        if indexing is None:
+            return layout()
+        if kind == "display" and nodes and all(_is_named(node) for node, _ in nodes) and scalar.is_large(indexing):
+            with suppress(EvaluationError):  # one member at a time tells which error comes first
+                return _named_values(indexing, [node for node, _ in nodes], Style.of(context.options))
+        return ["".join(layout()) for _ in scalar.each_member(indexing)]
+
+    return lambda: write_pieces(context, redirection, writer(), pieces())
+
+
+def _is_named(node: Node) -> bool:
+    """Whether it is one value, shown under a name and its subscripts."""
+    is_reference = node.op in ("ref", "suffix") and bool(node.args) and not node.random
+    return node.type in (NUMBER, SYMBOL) and (is_reference or node.op == "dummy")
+
+
+def _named_values(indexing: Indexing, nodes: list[Node], style: Style) -> Iterator[str]:
+    frame = vector.frame_of(indexing)
+    named = []
+    for node in nodes:
+        name = node.value.name if node.op == "dummy" else node.entity.name
+        named.append(Named(name, vector.columns(node.args, frame), _suffix(node), vector.values(node, frame)))
+    return named_layout(named, style)
 
 
 def _parts(tree: Tree) -> list[Tree]:
@@ -95,46 +134,37 @@ def _grouped(items: Iterator[_Members | _Group]) -> list[_Members | _Group]:
     for item in items:
         last = shown[-1] if shown else None
         if isinstance(item, _Group) and isinstance(last, _Group) and len(item.ranks) == len(last.ranks):
-            shown[-1] = _Group(last.columns + item.columns, list(map(_both_orders, last.ranks, item.ranks)))
+            shown[-1] = _Group(last.items + item.items, list(map(_both_orders, last.ranks, item.ranks)))
         else:
             shown.append(item)
     return shown
 
 
 def _both_orders(first: Rank, second: Rank) -> Rank:
-    if not first or not second:
-        return first or second
-    return {member: place for place, member in enumerate({**first, **second})}
+    if first is None or second is None:
+        return second if first is None else first
+    return Table([np.concatenate([first, second])]).distinct().columns[0]
 
 
-def _for_people(shown: list[_Members | _Group], style: Style) -> str:
-    return "".join(
-        (set_layout(item.name, item.table.rows, style) if isinstance(item, _Members) else values_layout(*item, style))
-        + "\n"
-        for item in shown
-    )
+def _for_people(shown: list[_Members | _Group], style: Style) -> Iterator[str]:
+    for item in shown:
+        yield from set_layout(*item, style) if isinstance(item, _Members) else values_layout(*item, style)
+        yield "\n"
 
 
-def _regular(item: _Members | _Group, options: Mapping[str, str], csv: bool, named: bool) -> str:
-    if isinstance(item, _Members):
-        keys = item.table.rows
-        arity = item.table.dimension or 1
-        columns = []
-        names = [item.name]
+def _regular(shown: _Members | _Group, options: Mapping[str, str], csv: bool, named: bool) -> Iterator[str]:
+    if isinstance(shown, _Members):
+        records = set_records(shown.table)
+        names = [shown.name]
     else:
-        keys = all_keys(*item)
-        arity = len(item.ranks)
-        columns = item.columns
-        names = [column.name for column in columns]
-        style = Style.of(options)._replace(display_eps=0.0)
-        if arity and style.omit_zero_rows:
-            keys = [key for key in keys if not all(style.is_zero(column.values.get(key)) for column in columns)]
-    if csv:
-        indices = [f"index{number}" for number in range(arity)]
-        if not columns:
-            return csv_layout(keys, columns, options, names if arity == 1 else indices)
-        return csv_layout(keys, columns, options, indices + csv_headings(names, options))
-    return regular_layout(keys, arity, columns, options, names if named else ())
+        records = value_records(*shown, options)
+        names = [item.name for item in shown.items]
+    if not csv:
+        return regular_layout(records, names if named else ())
+    indices = [f"index{number}" for number in range(records.arity)]
+    if isinstance(shown, _Members):
+        return csv_layout(records, options, names if records.arity == 1 else indices)
+    return csv_layout(records, options, indices + csv_headings(names, options))
 
 
 def _items(node: Node, tree: Tree, outside: _Outside) -> Iterator[_Members | _Group]:
@@ -143,22 +173,23 @@ def _items(node: Node, tree: Tree, outside: _Outside) -> Iterator[_Members | _Gr
     elif node.type == SET:
         yield _Members(_name(node, tree, outside, data_token), evaluate(node))
     elif node.type != LIST:
-        yield _Group([Column(_name(node, tree, outside, literal), {(): evaluate(as_value(node))})], [])
+        name = _name(node, tree, outside, literal)
+        yield _Group([Item(name, _NO_SUBSCRIPTS, encode_column([evaluate(as_value(node))]))], [])
     else:
         indexing = node.indexing
         frame = vector.frame_of(indexing)
-        keys = frame.table(indexing.dummies).rows
+        keys = frame.table(indexing.dummies)
         outer = {name: dummy for name, dummy in outside.dummies.items() if dummy in node.free}
         inner = _Outside(outside.model, outer | {dummy.name: dummy for dummy in indexing.dummies})
         for part, written in zip(node.args, _parts(tree.children[1]), strict=True):
             if part.type == SET or not indexing.dummies:
-                for key in keys:
+                for key in keys.rows:
                     bind_dummies(indexing.dummies, key)
                     yield from _items(part, written, inner)
             else:
-                values = dict(zip(keys, decode_column(vector.values(as_value(part), frame)), strict=True))
+                values = vector.values(as_value(part), frame)
                 name = _Outside(outside.model, outer).written(part, written)
-                yield _Group([Column(name, values)], _ranks(indexing, values))
+                yield _Group([Item(name, keys, values)], _ranks(indexing, keys))
 
 
 def _whole(node: Node) -> Iterator[_Members | _Group]:
@@ -169,7 +200,7 @@ def _whole(node: Node) -> Iterator[_Members | _Group]:
             yield _Members(f"{entity.name}[{','.join(map(data_token, key))}]", entity.reader()(key))
         return
     if isinstance(entity, Parameter):
-        values = _parameter_values(entity)
+        members, values = _parameter_values(entity)
     else:
         dummies = [Dummy("") for _ in range(entity.arity)]
         subscripts = [dummy_node(dummy, node.tree) for dummy in dummies]
@@ -177,27 +208,25 @@ def _whole(node: Node) -> Iterator[_Members | _Group]:
             reference = Node("suffix", entity.suffixes()[node.value[1]], node.tree, subscripts, node.value)
         else:
             reference = entity.reference(subscripts, node.tree)
-        column = vector.values(reference, Frame.of(dummies, members.columns, members.size))
-        values = dict(zip(members.rows, decode_column(column), strict=True))
-    name = f"{entity.name}.{node.value[1]}" if node.op == "suffix" else entity.name
-    ranks = _ranks(entity.indexing, values) if entity.indexing else [None] * entity.arity
-    yield _Group([Column(name, values)], ranks)
+        values = vector.values(reference, Frame.of(dummies, members.columns, members.size))
+    ranks = _ranks(entity.indexing, members) if entity.indexing else [None] * entity.arity
+    yield _Group([Item(entity.name + _suffix(node), members, values)], ranks)
 
 
-def _parameter_values(parameter: Parameter) -> dict[Key, Value]:
+def _parameter_values(parameter: Parameter) -> tuple[Table, Column]:
     """The members that have a value. It is an error if none has."""
-    if parameter.formula or parameter.data_default is not None:
-        return parameter.as_dict()
     members = parameter.members()
+    if parameter.formula or parameter.data_default is not None:
+        return members, parameter.all_values()
     column = parameter.column(members.columns, members.size)
     given = ~np.isnan(column)
     if members.size and not given.any():
         raise parameter.no_value(())
-    return dict(zip(members.take(given).rows, decode_column(column[given]), strict=True))
+    return members.take(given), column[given]
 
 
-def _ranks(indexing: Indexing, keys: Iterable[Key]) -> Ranks:
-    """For each subscript that runs over an ordered set, its members' places."""
+def _ranks(indexing: Indexing, keys: Table) -> Ranks:
+    """For each subscript that runs over an ordered set, its members."""
     sets: dict[Dummy, Node | None] = {}
     for step in indexing.steps:
         if step.over:
@@ -208,11 +237,11 @@ def _ranks(indexing: Indexing, keys: Iterable[Key]) -> Ranks:
         if over is None or not over.ordered:
             ranks.append(None)
             continue
-        members: Iterable[Value] = (key[place] for key in keys)  # of a set that varies, as they first appear
+        members = Table([keys.columns[place]])  # of a set that varies, as they first appear
         if not over.free & indexing.bound:
             with suppress(EvaluationError):  # an earlier set is empty, so this one was never needed
-                members = [row[0] for row in evaluate(over).rows]
-        ranks.append({member: number for number, member in enumerate(dict.fromkeys(members))})
+                members = evaluate(over)
+        ranks.append(members.distinct().columns[0] if members.size else None)
     return ranks
 
 
@@ -229,4 +258,8 @@ def _name(node: Node, tree: Tree, outside: _Outside, spell: Callable[[Value], st
     if node.op not in ("ref", "suffix") or not node.args or node.random:
         return outside.written(node, tree)
     key = [evaluate(arg) for arg in node.args]
-    return f"{node.entity.name}[{','.join(map(spell, key))}]" + (f".{node.value[1]}" if node.op == "suffix" else "")
+    return f"{node.entity.name}[{','.join(map(spell, key))}]" + _suffix(node)
+
+
+def _suffix(node: Node) -> str:
+    return f".{node.value[1]}" if node.op == "suffix" else ""

@@ -2,20 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from functools import partial
 
-from atfmgen.engine.commands.redirection import output
+import numpy as np
+
+from atfmgen.engine.commands.redirection import output, write_pieces
 from atfmgen.engine.evaluate import scalar, vector
+from atfmgen.engine.evaluate.frame import Frame
 from atfmgen.engine.evaluate.scalar import list_closure
 from atfmgen.engine.faults import AmplSyntaxError
 from atfmgen.engine.formats import rounded_text, sprintf
 from atfmgen.engine.language.binder import Binder, as_value
 from atfmgen.engine.language.functions import text_of
-from atfmgen.engine.language.nodes import LIST, Indexing, Node, components
+from atfmgen.engine.language.nodes import LIST, Node, components
 from atfmgen.engine.options import number_option
+from atfmgen.engine.output.lines import print_pieces, printf_pieces
+from atfmgen.engine.output.texts import rounded_texts
 from atfmgen.engine.rule_table import RuleTable
 from atfmgen.engine.script.context import Action, Compiler, Context
-from atfmgen.engine.store.symbols import decode_column
+from atfmgen.engine.store.symbols import Column, Rows
 from atfmgen.engine.syntax.tree import Tree
 from atfmgen.text.literals import Value
 
@@ -28,31 +34,48 @@ def _printable(node: Node) -> Node:
     return as_value(node)
 
 
-def _lines(binder: Binder, braces: Tree | None, arguments: list[Tree]) -> Callable[[], Iterator[Sequence[Value]]]:
-    """The arguments' values, for each member of the command's indexing."""
-    indexing, inner = binder.optional_indexing(braces)
-    bound = [inner.bind(argument) for argument in arguments]
-    nodes = tuple(_printable(part) for node in bound for part in components(node))
-    values = list_closure(nodes)
-    columnar = bool(nodes) and not any(node.type == LIST or node.random for node in nodes)
+class _Arguments:
+    """A command's values, for each member of its indexing."""
 
-    def lines() -> Iterator[Sequence[Value]]:
-        if indexing and columnar and scalar.is_large(indexing):
-            return _all_at_once(indexing, nodes)
-        return (values() for _ in scalar.each_member(indexing))
+    def __init__(self, binder: Binder, braces: Tree | None, arguments: list[Tree]) -> None:
+        self.indexing, inner = binder.optional_indexing(braces)
+        bound = [inner.bind(argument) for argument in arguments]
+        self.nodes = tuple(_printable(part) for node in bound for part in components(node))
+        self.values = list_closure(self.nodes)
+        self._suits_arrays = bool(self.nodes) and not any(node.random for node in self.nodes)
+        lists = [node.indexing for node in self.nodes if node.type == LIST]
+        self.has_lists = bool(lists)
+        self._extents = [self.indexing, *map(self.indexing.followed_by, lists)] if self.indexing else lists
 
-    return lines
+    def are_many(self) -> bool:
+        return self._suits_arrays and any(map(scalar.is_large, self._extents))
+
+    def lines(self) -> Iterator[Sequence[Value]]:
+        return (self.values() for _ in scalar.each_member(self.indexing))
 
 
-def _all_at_once(indexing: Indexing, nodes: tuple[Node, ...]) -> Iterator[Sequence[Value]]:
-    frame = vector.frame_of(indexing)
-    return zip(*map(decode_column, vector.columns(nodes, frame)), strict=True)
+def _in_a_row(nodes: Sequence[Node], frame: Frame) -> tuple[Column, Rows]:
+    """All values of all rows, with the lists written out, and the row of each value."""
+    if not any(node.type == LIST for node in nodes):
+        columns = [vector.values(node, frame) for node in nodes]
+        return np.column_stack(columns).ravel(), np.repeat(np.arange(frame.size), len(nodes))
+    parts = []
+    for node in nodes:
+        if node.type == LIST:
+            inner, origin = vector.expand(node.indexing, frame)
+            values, rows = _in_a_row(node.args, inner)
+            parts.append((values, origin[rows]))
+        else:
+            parts.append((vector.values(node, frame), np.arange(frame.size)))
+    values, rows = map(np.concatenate, zip(*parts, strict=True))
+    order = np.argsort(rows, kind="stable")
+    return values[order], rows[order]
 
 
 @COMMANDS.add("print")
 def _print(context: Context, tree: Tree) -> Action:
     braces, arguments, redirection = tree.children
-    lines = _lines(context.binder, braces, arguments.children if arguments else [])
+    printed = _Arguments(context.binder, braces, arguments.children if arguments else [])
     writer = output(context, redirection, "print")
 
     def run() -> None:
@@ -60,8 +83,17 @@ def _print(context: Context, tree: Tree) -> Action:
         precision = int(number_option(options, "print_precision"))
         places = options.get("print_round", "")
         separator = options.get("print_separator", " ")
-        texts = ([v if isinstance(v, str) else rounded_text(v, precision, places) for v in line] for line in lines())
-        writer()("".join([separator.join(line) + "\n" for line in texts]))
+        write = writer()
+        if printed.are_many():
+            frame = vector.frame_of(printed.indexing)
+            values, lines = _in_a_row(printed.nodes, frame)
+            numbers = partial(rounded_texts, precision=precision, round_option=places)
+            write_pieces(context, redirection, write, print_pieces(values, lines, frame.size, numbers, separator))
+            return
+        texts = (
+            [v if isinstance(v, str) else rounded_text(v, precision, places) for v in line] for line in printed.lines()
+        )
+        write("".join([separator.join(line) + "\n" for line in texts]))
 
     return run
 
@@ -74,6 +106,15 @@ def _printf(context: Context, tree: Tree) -> Action:
     arguments = list(listed.children)
     if braces is None and arguments[0].kind == "each":  # the colon after the indexing may be left out
         braces, arguments[0] = arguments[0].children
-    lines = _lines(context.binder, braces, arguments)
+    printed = _Arguments(context.binder, braces, arguments)
     writer = output(context, redirection, "printf")
-    return lambda: writer()("".join([sprintf(text_of(line[0]), line[1:]) for line in lines()]))
+
+    def run() -> None:
+        write = writer()
+        if printed.has_lists or not printed.are_many():
+            write("".join([sprintf(text_of(line[0]), line[1:]) for line in printed.lines()]))
+        else:
+            formats, *columns = vector.columns(printed.nodes, vector.frame_of(printed.indexing))
+            write_pieces(context, redirection, write, printf_pieces(formats, columns))
+
+    return run

@@ -274,15 +274,16 @@ class Parameter(Valued):
             self._defaulted.append(wanted)
         found[rows] = defaults
 
-    def as_dict(self) -> dict[Key, Value]:
-        """Every member's value."""
+    def all_values(self) -> Column:
+        """Every member's value, in the order of the members."""
         members = self.members()
-        self.prepare()
         values = self.column(members.columns, members.size)
-        found = dict(zip(members.rows, decode_column(values), strict=True))
-        for row in np.flatnonzero(np.isnan(values)).tolist():
-            found[members.rows[row]] = self.memo[members.rows[row]]
-        return found
+        missing = np.isnan(values)
+        values[missing] = encode_column(map(self.reader(), members.take(missing).rows))
+        return values
+
+    def as_dict(self) -> dict[Key, Value]:
+        return dict(zip(self.members().rows, decode_column(self.all_values()), strict=True))
 
     def _check_all(self, keys: Table, values: Column) -> None:
         if self.checks and keys.size:

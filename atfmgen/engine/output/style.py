@@ -5,7 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import NamedTuple
 
+import numpy as np
+
 from atfmgen.engine.formats import rounded_text, whole_option
+from atfmgen.engine.output.texts import Texts, rounded_texts, tokens
+from atfmgen.engine.store.symbols import Column, Mask, is_symbol
 from atfmgen.text.literals import Value, data_token
 
 
@@ -38,14 +42,17 @@ class Style(NamedTuple):
         """Columns never touch."""
         return max(self.gutter_width, 1)
 
-    def text(self, value: Value | None) -> str:
-        if value is None:
-            return "."
+    def text(self, value: Value) -> str:
         if isinstance(value, str):
             return data_token(value)
-        if self.is_zero(value):
+        if abs(value) < self.display_eps:
             value = 0.0
         return rounded_text(value, self.display_precision, self.display_round)
 
-    def is_zero(self, value: Value | None) -> bool:
-        return not isinstance(value, str) and (not value or abs(value) < self.display_eps)
+    def texts(self, values: Column) -> Texts:
+        shown = np.where(self.are_zero(values), 0.0, values)
+        return tokens(shown, lambda numbers: rounded_texts(numbers, self.display_precision, self.display_round))
+
+    def are_zero(self, values: Column) -> Mask:
+        is_small: Mask = (values == 0) | (np.abs(values) < self.display_eps)
+        return is_small & ~is_symbol(values)

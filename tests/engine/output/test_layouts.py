@@ -4,25 +4,45 @@ import random
 
 import pytest
 
-from atfmgen.engine.output.layouts import Column, in_order, set_layout, values_layout
-from atfmgen.engine.output.regular import csv_layout, regular_layout
+from atfmgen.engine.output import layouts
+from atfmgen.engine.output.listings import Item, Listing
+from atfmgen.engine.output.regular import csv_layout, regular_layout, value_records
 from atfmgen.engine.output.style import Style
+from atfmgen.engine.store.symbols import encode_column
+from atfmgen.engine.store.table import Table
 
-GRID = Column("c", {(row, column): float(10 * n + m) for n, row in enumerate("ab") for m, column in enumerate("xyz")})
+
+def table(rows):
+    return Table.of_rows(list(rows), len(next(iter(rows))))
+
+
+def named_item(name, values):
+    return Item(name, table(values), encode_column(values.values()))
+
+
+def set_layout(name, members, style):
+    return "".join(layouts.set_layout(name, table(members), style))
+
+
+GRID = named_item(
+    "c", {(row, column): float(10 * n + m) for n, row in enumerate("ab") for m, column in enumerate("xyz")}
+)
 
 
 def lines(*columns, **options):
-    arity = len(next(iter(columns[0].values)))
-    return values_layout(columns, [None] * arity, Style(**options)).splitlines()
+    ranks = [None] * columns[0].keys.dimension
+    return "".join(layouts.values_layout(columns, ranks, Style(**options))).splitlines()
 
 
 def item(name, **values):
-    return Column(name, {(label,): value for label, value in values.items()})
+    return named_item(name, {(label,): value for label, value in values.items()})
 
 
 def test_order_is_numbers_then_symbols_unless_the_set_is_ordered():
     keys = [("b", "may"), (10.0, "may"), (9.0, "jun"), (9.0, "may")]
-    assert in_order(keys, [None, {"may": 0, "jun": 1}]) == [(9.0, "may"), (9.0, "jun"), (10.0, "may"), ("b", "may")]
+    listing = Listing([named_item("p", dict.fromkeys(keys, 0.0))], [None, encode_column(["may", "jun"])])
+    labels = zip(*(axis.labels[axis.places] for axis in listing.axes), strict=True)
+    assert list(labels) == [("9", "may"), ("9", "jun"), ("10", "may"), ("b", "may")]
 
 
 def test_list_aligns_points_and_takes_a_bare_exponent_as_whole():
@@ -36,7 +56,7 @@ def test_list_aligns_points_and_takes_a_bare_exponent_as_whole():
 
 
 def test_long_list_runs_down_columns():
-    column = Column("p", {(float(n),): float(n) for n in range(1, 6)})
+    column = named_item("p", {(float(n),): float(n) for n in range(1, 6)})
     assert lines(column, display_1col=0, display_width=15) == ["p [*] :=", "1 1   3 3   5 5", "2 2   4 4", ";"]
 
 
@@ -78,7 +98,7 @@ def test_each_part_of_a_wide_joint_list_is_a_statement_with_only_its_own_rows():
 
 def test_a_dot_in_a_table_stands_at_the_point_or_in_the_middle():
     cells = {("a", "x"): 12.5, ("b", "y"): 100.0}
-    assert lines(Column("d", cells), display_1col=0) == [
+    assert lines(named_item("d", cells), display_1col=0) == [
         "d [*,*]",
         ":    x      y     :=",
         "a   12.5    .",
@@ -109,7 +129,7 @@ def test_slices_go_through_the_smallest_set_and_all_turn_the_same_way():
         ("a", "m", "y"): 4.0,
         ("a", "m", "z"): 0.0,
     }
-    assert lines(Column("t", cells), display_1col=0) == [
+    assert lines(named_item("t", cells), display_1col=0) == [
         "t [*,k,*]",
         ":   x    :=",
         "a   1",
@@ -138,11 +158,14 @@ def test_a_displayed_table_reads_back_as_data(script, seed):
 def test_sets():
     assert set_layout("S", [("007",), (7.0,)], Style()) == "set S := '007' 7;\n"
     assert set_layout("S", [("a",), ("b",)], Style(display_set_1col=2)) == "set S :=\na\nb;\n"
-    assert set_layout("S", list(GRID.values)[:3], Style(display_width=14)) == "set S :=\n(a,x)   (a,z)\n(a,y);\n"
+    assert set_layout("S", GRID.keys.rows[:3], Style(display_width=14)) == "set S :=\n(a,x)   (a,z)\n(a,y);\n"
 
 
 def test_regular_layouts():
-    column = Column("p", {("a b", 1.0): 1 / 3})
-    keys = list(column.values)
-    assert regular_layout(keys, 2, [column], {}) == "_display 2 1 1\n'a b',1,0.3333333333333333\n"
-    assert csv_layout(keys, [column], {"csvdisplay_round": "1"}, ["i", "j", "p"]) == "i,j,p\n'a b',1,0.3\n"
+    column = named_item("p", {("a b", 1.0): 1 / 3})
+    assert (
+        "".join(regular_layout(value_records([column], [None, None], {})))
+        == "_display 2 1 1\n'a b',1,0.3333333333333333\n"
+    )
+    rounded = value_records([column], [None, None], {"csvdisplay_round": "1"})
+    assert "".join(csv_layout(rounded, {}, ["i", "j", "p"])) == "i,j,p\n'a b',1,0.3\n"
