@@ -149,7 +149,7 @@ def _list(axes: Sequence[Axis], codes: Rows, spellings: Spellings, shown: Rows, 
         cells.starts[:] += side.reshape(-1, 1) * (width + style.gutter)
         cells.texts[entries >= len(shown)] = ""
         cells.sizes[entries >= len(shown)] = 0
-        yield Cells(*(array.reshape(len(line), -1) for array in cells)).lines()
+        yield Cells._make(array.reshape(len(line), -1) for array in cells).lines()
 
 
 def _joint_list(items: Sequence[Item], listing: Listing, style: Style) -> Iterator[str]:
