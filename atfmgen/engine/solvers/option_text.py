@@ -24,8 +24,9 @@ _TEXT = re.compile(r""""([^"]*)"|'([^']*)'|(\S*)""")
 _QUERY = re.compile(r"\?(?!\S)")
 _OF_OBJECTIVE = re.compile(r"obj[:_](\d+)[:_](.+)")
 _LARGEST_COUNT = 2_000_000_000
-_BARRIER_CODES = {"gurobi": "2", "cplex": "2", "copt": "2", "xpress": "4"}
-_PRIMAL_CODES = {"gurobi": "0", "xpress": "3"}  # that of CPLEX differs between versions of its driver
+# As AMPL documents its drivers today. That of CPLEX counted like Gurobi's in early 2024.
+_BARRIER_CODES = {"gurobi": "2", "cplex": "4", "copt": "2", "xpress": "4", "mosek": "4"}
+_PRIMAL_CODES = {"gurobi": "0", "cplex": "1", "xpress": "3", "mosek": "6"}
 _DEEPEST = 10  # option files that name option files
 
 

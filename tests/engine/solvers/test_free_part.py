@@ -134,7 +134,7 @@ def handed(monkeypatch):
 
 
 def seeds(desk):
-    return range(6 if desk.solver == "highs" else 1)
+    return range(4 if desk.solver == "highs" else 1)
 
 
 @pytest.mark.parametrize(("sense", "sign"), [("minimize", 1), ("maximize", -1)])

@@ -16,6 +16,9 @@ MODEL = "var x {1..300} >= 0; var y; s.t. a {i in 1..200}: x[i] <= i; s.t. b {i 
         ("highs", "alg:simplex 4", True),
         ("highs", "simplex_strategy=1", False),
         ("cplex", "primalopt", True),
+        ("cplex", "method=1", True),
+        ("cplex", "method=2", False),
+        ("mosek", "method=6", True),
         ("cplex", "primal", False),  # the primal problem, by any method
         ("gurobi", "method=0", True),
         ("gurobi", "method=0 method=1", False),

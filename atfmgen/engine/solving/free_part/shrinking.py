@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from atfmgen.engine.generation.bounds import whole_bounds
-from atfmgen.engine.solvers.interface import Flags, Floats
+from atfmgen.engine.solvers.interface import Flags, Floats, Indices
 from atfmgen.engine.solving.free_part.cut import Cut, Doubtful, Entries, judge
 from atfmgen.engine.solving.free_part.twins import Twins
 
@@ -47,7 +47,7 @@ class Shrinking:
         self.row_lower = whole.row_lower[cut.rows] - cut.constant
         self.row_upper = whole.row_upper[cut.rows] - cut.constant
         self.kept_rows = np.ones(len(cut.rows), np.bool_)
-        self._size = 1 + np.abs(cut.constant) + self._by_row(np.abs(self.entries.weight))
+        self._size = 1 + np.abs(cut.constant) + self._by_row(self.entries.row, np.abs(self.entries.weight))
         wants_duals = not whole.integer.any()
         for _ in range(_MOST_PASSES):
             before = len(self.entries.row)
@@ -61,8 +61,8 @@ class Shrinking:
                 break
         self._drop_empty_rows()
 
-    def _by_row(self, terms: Floats) -> Floats:
-        return np.bincount(self.entries.row, terms, len(self.kept_rows)).astype(np.float64, copy=False)
+    def _by_row(self, row: Indices, terms: Floats) -> Floats:
+        return np.bincount(row, terms, len(self.kept_rows)).astype(np.float64, copy=False)
 
     def _tighten(self) -> None:
         """Rows of one entry become bounds. The rows stay until they are seen to hold within those bounds."""
@@ -96,7 +96,7 @@ class Shrinking:
         self.kept_columns &= ~columns
         leaving = columns.take(self.entries.column)
         row, column, weight = self.entries.take(leaving)
-        self._shift(np.bincount(row, weight * values[column], len(self.kept_rows)))
+        self._shift(self._by_row(row, weight * values[column]))
         self.entries = self.entries.take(~leaving)
 
     def _shift(self, constant: Floats) -> None:
@@ -124,10 +124,10 @@ class Shrinking:
 
     def _drop_slack_rows(self) -> None:
         """Those that hold wherever their columns stand within their bounds."""
-        _, column, weight = self.entries
+        row, column, weight = self.entries
         ends = weight * self.lower.take(column), weight * self.upper.take(column)
-        least = self._by_row(np.minimum(*ends))
-        most = self._by_row(np.maximum(*ends))
+        least = self._by_row(row, np.minimum(*ends))
+        most = self._by_row(row, np.maximum(*ends))
         with np.errstate(invalid="ignore"):  # a limit that is endless on the wrong side is left to the solver
             excess = np.maximum(least - self.row_upper, self.row_lower - most)
         suspects = np.flatnonzero(self.kept_rows & (excess > 0))
