@@ -22,12 +22,13 @@ class Count(Text):
             super().draw(renderer)
             return
         centre = self.get_transform().transform(self.get_position())
-        placed = Affine2D().scale(renderer.points_to_pixels(1)).translate(*centre)
+        placed = Affine2D().scale(renderer.dpi / 72).translate(*centre)
         pen = renderer.new_gc()
         pen.set_linewidth(0)
         pen.set_snap(False)
         outline = _outline(self.get_text(), self.get_fontproperties().copy())
-        renderer.draw_path(pen, outline, placed, to_rgba(self.get_color(), self.get_alpha()))
+        colour = to_rgba(self.get_color(), self.get_alpha())
+        renderer.draw_path(pen, outline, placed, colour)  # type: ignore[no-untyped-call]
 
 
 @lru_cache(maxsize=1024)
