@@ -9,6 +9,8 @@ __all__ = ["AtfmgenError", "InputError", "Place"]
 
 _EXCERPT_WIDTH = 140
 
+INTERRUPTED_STATUS = 130  # of a program that Ctrl-C has stopped
+
 
 class Place(NamedTuple):
     """A position in a file. Line and column count from 1; 0 means unknown."""

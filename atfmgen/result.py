@@ -5,9 +5,11 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from atfmgen.drawing.history import draw_history
 from atfmgen.drawing.style import RED, paper_style, save
 from atfmgen.errors import AtfmgenError, InputError
 
@@ -77,6 +79,7 @@ class Result:
     fractional_shares: Mapping[str, float] = field(default_factory=dict)
     history: Sequence[Milestone] = ()
     interrupted: bool = False
+    timed_out: bool = False
     _records: Mapping[str, list[dict[str, Any]]] = field(default_factory=dict, repr=False)
     _draw: Callable[[Figure], None] | None = field(default=None, repr=False, compare=False)
 
@@ -100,25 +103,35 @@ class Result:
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> Figure:
         """Draw the plan, and save it if a path is given; its ending chooses the format."""
-        from matplotlib.figure import Figure
-
         if self._draw is None:
             raise InputError("there is no plan to plot.", remedy="Only an integer solution has one.")
-        with paper_style():
-            figure = Figure()
-            if not self.verified:
-                figure.suptitle("This plan did not pass the checker", color=RED, weight="bold")
-            self._draw(figure)
-            if path is not None:
-                check_plot_path(path)
-                try:
-                    Path(path).parent.mkdir(parents=True, exist_ok=True)
-                    save(figure, Path(path))
-                except OSError as error:
-                    raise AtfmgenError(f'cannot write "{path}": {error.strerror}.', remedy="Check the path.") from None
-        if figure.get_layout_engine() is None:  # it was laid out already, but the caller may change it
-            figure.set_layout_engine("constrained")
-        return figure
+        return _drawn(self._draw, path, "" if self.verified else "This plan did not pass the checker")
+
+    def plot_history(self, path: str | os.PathLike[str] | None = None) -> Figure:
+        """Draw the best plan and the bound against time, and save that as `plot` does."""
+        if not self.history:
+            raise InputError("there is no history to plot.", remedy="Only a solve that found a plan or bound has one.")
+        return _drawn(partial(draw_history, self.history, self.seconds["total"]), path)
+
+
+def _drawn(draw: Callable[[Figure], None], path: str | os.PathLike[str] | None, warning: str = "") -> Figure:
+    from matplotlib.figure import Figure
+
+    with paper_style():
+        figure = Figure()
+        if warning:
+            figure.suptitle(warning, color=RED, weight="bold")
+        draw(figure)
+        if path is not None:
+            check_plot_path(path)
+            try:
+                Path(path).parent.mkdir(parents=True, exist_ok=True)
+                save(figure, Path(path))
+            except OSError as error:
+                raise AtfmgenError(f'cannot write "{path}": {error.strerror}.', remedy="Check the path.") from None
+    if figure.get_layout_engine() is None:  # it was laid out already, but the caller may change it
+        figure.set_layout_engine("constrained")
+    return figure
 
 
 def with_plan(result: Result, records: Mapping[str, list[dict[str, Any]]], draw: Callable[[Figure], None]) -> Result:

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import gc
 import sys
+import time
 import warnings
 from contextlib import AbstractContextManager, nullcontext
 
-from atfmgen.errors import AtfmgenError, InputError, Notice
+from atfmgen.errors import INTERRUPTED_STATUS, AtfmgenError, InputError, Notice
 
 # Most objects come from imports and last to the end. Python's usual searches for garbage would cost a fifth of a run.
 _COLLECTION_THRESHOLDS = (100_000, 10, 100)
@@ -36,6 +37,7 @@ def _engine_for(arguments: list[str]) -> AbstractContextManager[None]:
 
 
 def main() -> None:
+    started = time.perf_counter()  # a time limit counts the imports too
     gc.set_threshold(*_COLLECTION_THRESHOLDS)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
@@ -45,12 +47,16 @@ def main() -> None:
         with _engine_for(sys.argv[1:]):
             from atfmgen.cli.commands import app
 
-            app()
+            app(obj=started)
+    except (SystemExit, KeyboardInterrupt) as ending:
+        if isinstance(ending, SystemExit) and ending.code != INTERRUPTED_STATUS:
+            raise
+        # Python then ends by the signal itself. A shell's loop would go on after a mere exit status.
+        sys.excepthook = lambda *_: None
+        raise KeyboardInterrupt from None
     except AtfmgenError as error:
         print(error, file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
-    except KeyboardInterrupt:  # during the imports
-        sys.exit(130)
     except MemoryError:
         print("Out of memory. Try a smaller instance or another formulation.", file=sys.stderr)
         sys.exit(1)

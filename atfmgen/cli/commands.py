@@ -4,22 +4,26 @@ from __future__ import annotations
 
 import json
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Exit, Option, Typer
+from typer import Argument, Context, Exit, Option, Typer
 
 import atfmgen
 from atfmgen.cli import printing, studies
 from atfmgen.cli.arguments import AsJson, Force, InstanceFile, Options, Overrides, PlotFile, Solver, Templates, pairs
 from atfmgen.cli.completion import families, listed
+from atfmgen.cli.live import live_display
 from atfmgen.emit.folder import adopt, write_file
-from atfmgen.errors import AtfmgenError
+from atfmgen.errors import INTERRUPTED_STATUS, AtfmgenError
 from atfmgen.result import Result, check_plot_path, records_of
 from atfmgen.text.packing import plain_stem
+
+_PLOT_SECONDS = 1.0  # of a time limit, kept for each picture
 
 app = Typer(
     no_args_is_help=True, pretty_exceptions_enable=False, context_settings={"help_option_names": ["-h", "--help"]}
@@ -67,6 +71,7 @@ def _show(result: Result, as_json: bool, plot: Path | None, out: Path | None = N
 
 @app.command()
 def solve(
+    context: Context,
     instance: InstanceFile,
     formulation: Annotated[
         str | None, Option(metavar="NAME", help="See `atfmgen list`.", autocompletion=listed("formulations"))
@@ -85,13 +90,19 @@ def solve(
     as_json: AsJson = False,
     force: Force = False,
     templates: Templates = None,
+    log: Annotated[bool, Option("--log", help="Show the solver's own output as it comes.")] = False,
+    plot_history: Annotated[Path | None, Option(metavar="FILE", help="Draw the plan and bound against time.")] = None,
 ) -> None:
     """Solve an instance and check the plan."""
-    with _failure_as_json(as_json, formulation, method or ""):
-        if plot:
-            check_plot_path(plot)
+    started = context.obj or time.perf_counter()
+    pictures = [path for path in (plot, plot_history) if path]
+    drawing = min(_PLOT_SECONDS * len(pictures), max(time_limit or 0, 0) / 4)
+    is_stopped = False
+    with _failure_as_json(as_json, formulation, method or ""), live_display(started) as display:
+        for path in pictures:
+            check_plot_path(path)
             import_module("matplotlib.figure")  # now, while the engine gets ready
-        with printing.progress_line() as progress:
+        try:
             result = atfmgen.solve(
                 instance,
                 formulation=formulation,
@@ -105,10 +116,31 @@ def solve(
                 out=out,
                 force=force,
                 templates=templates,
-                progress=progress,
+                progress=display.progress,
+                watch=display.watch,
+                log=display.log if log else None,
+                started=started - drawing,
             )
-    _show(result, as_json, plot, out)
-    raise Exit(result.exit_status)
+        except KeyboardInterrupt as stop:
+            if getattr(stop, "result", None) is None:
+                raise
+            result = vars(stop)["result"]
+            is_stopped = True
+    try:
+        _show(result, as_json, plot, out)
+    finally:
+        if plot_history:
+            _draw_history(result, plot_history, out)
+    raise Exit(INTERRUPTED_STATUS if is_stopped else result.exit_status)
+
+
+def _draw_history(result: Result, path: Path, out: Path | None) -> None:
+    if not result.history:
+        print(f"There is no plan and no bound, so {path} was not drawn.", file=sys.stderr)
+        return
+    result.plot_history(path)
+    if out:
+        adopt(out, path)
 
 
 @app.command()

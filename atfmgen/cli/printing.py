@@ -12,9 +12,9 @@ from typing import Any
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 from rich.table import Table
-from rich.text import Text
 
-from atfmgen.result import Result, records_of
+from atfmgen.cli.live import gap_text
+from atfmgen.result import Milestone, Result, records_of
 
 _ROWS_SHOWN = 10
 _QUIET_SECONDS = 60
@@ -23,21 +23,6 @@ _ENGINE_NAMES = {"builtin": "built-in engine", "ampl": "AMPL", None: None}
 
 def _console(stderr: bool = False) -> Console:
     return Console(stderr=stderr, markup=False, highlight=False, emoji=False)  # users' names are only text
-
-
-@contextmanager
-def progress_line() -> Iterator[Callable[[str], None]]:
-    console = _console(stderr=True)
-    if not console.is_terminal:
-        yield lambda text: None
-        return
-    with console.status("reading") as status:
-
-        def show(text: str) -> None:
-            status.update(Text(text))
-            console.print(end="")  # draws it now: no thread runs while amplpy waits
-
-        yield show
 
 
 @contextmanager
@@ -107,12 +92,18 @@ def _assurance(result: Result) -> str:
     return ""
 
 
+def _ending(result: Result) -> str:
+    return "interrupted" if result.interrupted else ""
+
+
 def print_result(result: Result) -> None:
     engine = _ENGINE_NAMES[result.engine]
+    gap = Milestone(0.0, result.objective, result.bound).gap
     facts = {
-        "status": ", ".join(filter(None, [result.status, _assurance(result)])),
+        "status": ", ".join(filter(None, [result.status, _assurance(result), _ending(result)])),
         "objective": result.objective,
         "bound": result.bound if result.bound != result.objective else None,
+        "gap": gap_text(gap) if gap else None,
         "route": ", ".join(filter(None, [result.family, result.formulation, result.method, engine, result.solver])),
         "templates": ", ".join(result.templates),
         "variant": result.variant,

@@ -28,10 +28,12 @@ class Status(dict[str, Value]):
     @contextmanager
     def timing(self, span: str) -> Iterator[None]:
         before = _readings()
-        yield
-        for (last, total), start, end in zip(_timers(span), before, _readings(), strict=True):
-            self[last] = end - start
-            self[total] = float(self[total]) + end - start
+        try:
+            yield
+        finally:  # a solve that Ctrl-C stops has taken its time too
+            for (last, total), start, end in zip(_timers(span), before, _readings(), strict=True):
+                self[last] = end - start
+                self[total] = float(self[total]) + end - start
 
     def own_time(self, clock: str) -> float:
         """The time since the start; or the processor time, without that of solves and shells."""

@@ -6,8 +6,12 @@ import os
 import signal
 import subprocess
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+
+STOPPING = "stopping; Ctrl-C again leaves at once"
+_SAME_PRESS_SECONDS = 0.05  # a wrapper such as `timeout` sends the signal to its child, and then to its group
 
 
 @contextmanager
@@ -18,8 +22,12 @@ def on_first_interrupt(handler: Callable[[], None]) -> Iterator[None]:
         yield
         return
 
+    presses: list[float] = []
+
     def pressed(*_: object) -> None:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
+        presses.append(time.monotonic())
+        if presses[-1] - presses[0] > _SAME_PRESS_SECONDS:
+            raise KeyboardInterrupt
         handler()
 
     signal.signal(signal.SIGINT, pressed)
@@ -27,6 +35,24 @@ def on_first_interrupt(handler: Callable[[], None]) -> Iterator[None]:
         yield
     finally:
         signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def interrupt_with(result: object) -> KeyboardInterrupt:
+    """No subclass: only for the plain class does Python end by the signal, which stops a shell's loop too."""
+    stop = KeyboardInterrupt()
+    vars(stop)["result"] = result
+    stop.add_note("What was found is in this exception's `result`: at a prompt, in sys.last_value.result.")
+    return stop
+
+
+@contextmanager
+def resultless_interrupts() -> Iterator[None]:
+    """A KeyboardInterrupt that comes too early for a result, or does not wait for one, has None in its place."""
+    try:
+        yield
+    except KeyboardInterrupt as stop:
+        vars(stop).setdefault("result", None)
+        raise
 
 
 class Lifeline:

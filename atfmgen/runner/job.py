@@ -61,6 +61,9 @@ class Job(Generic[InstanceT]):
     standing: Standing = field(default_factory=Standing)  # shared with the job's copies
     echo: Callable[[str], None] | None = None  # gets the log as it comes
     _has_point: bool = field(default=False, init=False)  # an integer solve has left one in the engine
+    _has_stopped_solver: bool = field(default=False, init=False)
+    # The solves that are running, of this job and its copies. Each is ended by its own oversight.
+    _solving: list[SolverCall] = field(default_factory=list)
 
     @property
     def time_left(self) -> float:
@@ -76,6 +79,11 @@ class Job(Generic[InstanceT]):
     @property
     def has_unread_plan(self) -> bool:
         return self._has_point and not self.standing.is_safe
+
+    @property
+    def is_expendable(self) -> bool:
+        """Whether the time is up, and nothing would be lost by cutting the method off where it is."""
+        return self.time_left <= 0 and not self._solving and not self.has_unread_plan
 
     def write_log(self, text: str) -> None:
         self.log.append(text)
@@ -167,28 +175,48 @@ class Job(Generic[InstanceT]):
             return Solved("limit")
         self.progress("solving the relaxation" if relax else "solving")
 
-        def take(objective: float | None, bound: float | None, scale: float = self.formulation.scale) -> None:
-            if objective is not None and not relax and holds in ("both", "plan"):
-                self.standing.offer(objective / scale)
-            if bound is not None and holds in ("both", "bound"):
-                self.standing.prove(bound / scale)
+        gives_plan = holds in ("both", "plan") and not relax
+        gives_bound = holds in ("both", "bound")
 
-        request = Request(seconds, bool(options["log"]), True, self.formulation.sub_mips, not self.program, primal)
+        def take(objective: float | None, bound: float | None) -> None:
+            if gives_plan and objective is not None:
+                self.standing.offer(objective / self.formulation.scale)
+            if gives_bound and bound is not None:
+                self.standing.expect(bound / self.formulation.scale)
+
+        is_logged = bool(options["log"] or self.echo)
+        request = Request(seconds, is_logged, True, self.formulation.sub_mips, not self.program, primal)
         call = SolverCall(self, options, request, take)
+        self._solving.append(call)
+        try:
+            solved = self._solved(call, relax, options["gap"])
+        finally:
+            self._solving.remove(call)
+            self._has_stopped_solver |= call.has_stopped
+        if gives_plan:
+            self.standing.offer(solved.objective)
+        if gives_bound:
+            self.standing.prove(solved.bound)
+        return solved
+
+    def _solved(self, call: SolverCall, relax: bool, gap: float) -> Solved:
         with self.timed("compile"):
             reply = call.reply(relax)
             self._measure_size()
             if reply.is_undecided:
                 reply = call.decided(reply)
         self._measure_effort(reply, relax)
-        by_program = bool(self.program)
-        reading = Reading(self.connection, self.formulation, reply, relax, options["gap"], by_program, self.own_model)
+        reading = Reading(self.connection, self.formulation, reply, relax, gap, bool(self.program), self.own_model)
         self.is_local = reading.is_local()
         solved = reading.solved(self.is_local)
-        take(solved.objective, solved.bound, 1.0)
         if solved.objective is not None and not relax:
             self._has_point = True
         return solved
+
+    def dismiss_solvers(self) -> None:
+        """End the engine if a solver was stopped. One that was left behind would slow the engine's next user."""
+        if self._has_stopped_solver:
+            self.connection.close()
 
     def _measure_size(self) -> None:
         sizes = "_solver_nvars, _solver_ncons" if self.connection.name == "builtin" else "_snvars, _sncons"

@@ -14,13 +14,14 @@ from atfmgen.runner.standing import Standing
 from atfmgen.text.solver_figures import read_figures
 
 Take = Callable[[float | None, float | None], None]  # an objective and a bound
+_BREAK = "<BREAK>"  # the engine's word for Ctrl-C, which the stop file stands for
 _PATIENCE_SECONDS = 0.4  # for a request that is still running when the time is up
 _OVERRUN_SECONDS = 0.5  # for a solver to stop at its own limit
 _PROGRAM_SECONDS = 5.0  # for a solver's program to write its plan after Ctrl-C
 
 
-class CutOff(Exception):
-    """The time is up, and a step did not end. The job's engine is gone, and its standing holds what was found."""
+class CutOff(BaseException):
+    """The time is up, and a step did not end. The job's engine may be gone; its standing holds what was found."""
 
 
 class Overseen(Protocol):
@@ -69,6 +70,8 @@ class BuiltInOversight(Oversight):
         self.has_stopped = False
 
     def hear(self, text: str) -> None:
+        if self.has_stopped and text.startswith(_BREAK):
+            return
         figures = read_figures(text)
         if figures is None:
             super().hear(text)

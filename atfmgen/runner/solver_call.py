@@ -45,6 +45,7 @@ class SolverCall:
         self._options = options
         self._request = request
         self._take = take
+        self.has_stopped = False  # a built-in solver, which may not have heard
 
     def reply(self, relax: bool) -> Reply:
         objective = self._job.formulation.objective
@@ -79,6 +80,7 @@ class SolverCall:
             job.connection.run(f"{statements} {watch} solve;", oversight)
         finally:
             if oversight.has_stopped:
+                self.has_stopped = True
                 stop_file.unlink(missing_ok=True)
         reply, exit_code = self._read()
         if exit_code == REFUSED:
@@ -88,7 +90,11 @@ class SolverCall:
             raise SolverRefused(reply.message, remedy=remedy)
         named = known_name(re.split(r"\W", reply.message)[0])  # a built-in solver's message begins with its name
         reply = reply._replace(solver=named or reply.solver)
-        return _as_stopped(reply) if oversight.has_stopped else reply
+        if not oversight.has_stopped:
+            return reply
+        if "interrupted" in reply.message:  # the engine has then not shown it
+            job.write_log(f"{reply.message}\n")
+        return _as_stopped(reply)
 
     def _by_program(self, statements: str) -> Reply:
         job = self._job

@@ -23,7 +23,8 @@ class Standing:
         self.started = time.perf_counter() if started is None else started
         self.maximize = False  # only a user's own model may
         self.objective: float | None = None  # of the best plan known, which may still be inside a solver
-        self.bound: float | None = None
+        self.bound: float | None = None  # likewise
+        self.proven: float | None = None  # the best bound of the solves that have ended
         self.interrupted = False
         self._kept: tuple[float, Any] | None = None
         self._history: list[Milestone] = []
@@ -71,12 +72,22 @@ class Standing:
 
     def prove(self, bound: float | None) -> None:
         """No plan is better than this."""
-        if bound is None or not math.isfinite(bound):
-            return
         with self._lock:
-            if not self._is_closed and (self.bound is None or self.is_better(self.bound, bound)):
-                self.bound = float(bound)
+            if self._tightens(bound, self.proven):
+                self.proven = bound
+            self.expect(bound)
+
+    def expect(self, bound: float | None) -> None:
+        """A running solver has this bound. It is shown, but the solve's end may yet refute that of a nonlinear one."""
+        with self._lock:
+            if self._tightens(bound, self.bound):
+                self.bound = bound
                 self._note()
+
+    def _tightens(self, bound: float | None, known: float | None) -> bool:
+        if self._is_closed or bound is None or not math.isfinite(bound):
+            return False
+        return known is None or self.is_better(known, bound)
 
     def close(self) -> None:
         """Take no more figures: the solves that follow are of other problems."""

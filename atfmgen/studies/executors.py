@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import queue
-from collections.abc import Generator, Iterable
+from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
-from itertools import islice
+from contextlib import closing, contextmanager
+from itertools import islice, takewhile
 
-from atfmgen.studies.run import Outcome, Run
+from atfmgen.runner.interrupts import on_first_interrupt
+from atfmgen.studies.run import INTERRUPTED, Outcome, Run
 from atfmgen.studies.supervisor import Supervisor
 
 Outcomes = Generator[tuple[Run, Outcome], None, None]
@@ -33,8 +34,20 @@ def perform(run: Run, idle: queue.SimpleQueue[Supervisor] | None = None) -> Outc
 
 
 def locally(runs: Iterable[Run], jobs: int) -> Outcomes:
+    """After Ctrl-C, it yields what the running ones have found, and then raises KeyboardInterrupt."""
+    presses: list[bool] = []
+    outcomes = _in_workers(takewhile(lambda run: not presses, runs), jobs, lambda: bool(presses))
+    with on_first_interrupt(lambda: presses.append(True)), closing(outcomes):
+        for run, outcome in outcomes:
+            if outcome.result or outcome.failure != INTERRUPTED:
+                yield run, outcome
+    if presses:
+        raise KeyboardInterrupt
+
+
+def _in_workers(runs: Iterable[Run], jobs: int, is_interrupted: Callable[[], bool]) -> Outcomes:
     idle: queue.SimpleQueue[Supervisor] = queue.SimpleQueue()
-    supervisors = [Supervisor() for _ in range(jobs)]
+    supervisors = [Supervisor(is_interrupted) for _ in range(jobs)]
     waiting = iter(runs)
     for supervisor in supervisors:
         idle.put(supervisor)

@@ -27,7 +27,7 @@ def _row(listed: Mapping[str, Any], record: Mapping[str, Any] | None) -> dict[st
     status = result["status"] if state == "done" else state
     seconds = sum(value for phase, value in phases.items() if phase not in _NOT_SOLVING) if result else None
     late = limit is not None and status in ("feasible", "limit") and phases["total"] >= 0.95 * limit
-    timed_out = late or (record is not None and record["failure"] == "hung")
+    timed_out = late or bool(result.get("timed_out")) or (record is not None and record["failure"] == "hung")
     if limit and (timed_out or status == "failed"):
         seconds = max(seconds or 0, limit)
     return {

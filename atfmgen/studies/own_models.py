@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 import re
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -18,10 +19,14 @@ from atfmgen.emit.solver_keywords import Request, solver_options
 from atfmgen.errors import InputError
 from atfmgen.result import Result
 from atfmgen.runner.connection import Connection
+from atfmgen.runner.fallback import with_course
+from atfmgen.runner.interrupts import on_first_interrupt
 from atfmgen.runner.job import BOUND_SUFFIXES, Job
 from atfmgen.runner.outcomes import Solved, with_bounds
+from atfmgen.runner.oversight import CutOff
 from atfmgen.runner.replies import is_maximized
 from atfmgen.runner.solver_call import SolverRefused
+from atfmgen.runner.standing import Standing
 from atfmgen.settings import Settings
 from atfmgen.studies.run import Run
 from atfmgen.studies.solvers import solver_settings
@@ -64,7 +69,7 @@ def solve_own(run: Run, folder: Path, out: Path, connection: Connection) -> Resu
     job: Job[None] = Job(
         family=None,  # type: ignore[arg-type]  # only loading and reading a plan need one
         instance=None,
-        formulation=Formulation("", "", ""),
+        formulation=Formulation(route.formulation or "", "", ""),
         options=options,
         relax=route.relax,
         solver=route.solver,
@@ -74,6 +79,7 @@ def solve_own(run: Run, folder: Path, out: Path, connection: Connection) -> Resu
         progress=lambda text: None,
         files={"solve.run": ""},
         own_model=True,
+        standing=Standing(started),
         solver_is_named=route.solver_is_named,
     )
     limits = solver_options(route.solver, options, Request())
@@ -92,39 +98,49 @@ def solve_own(run: Run, folder: Path, out: Path, connection: Connection) -> Resu
             job.run("\n".join([f"reset options; cd {quote(folder.as_posix())};", *script, BOUND_SUFFIXES]))
             job.run(job.solver_choice())  # last, since the user's files may choose another
 
-    try:
-        load()
-        if not job.value("_nobjs"):
-            raise InputError(f"{route.formulation} has no objective.", remedy="Add one, if only: minimize none: 0;")
-        job.formulation = job.formulation._replace(objective=job.value("_objname[1]"))
-        maximize = is_maximized(connection, job.formulation.objective)
-        job.standing.maximize = maximize
-        root = _root(job)
-        if root and (route.relax or root.objective is None):
-            solved = root
-        else:
-            if job.is_local:  # the relaxation's point would change which optimum is found
-                load()
-            solved = with_bounds(job.solve(), [root.bound] if root else [], maximize)
-        if solved.objective is not None:
-            rows = job.rows("{j in 1.._nvars: _var[j] <> 0} (_varname[j], _var[j])")
-            write_atomically(out / "solution.csv", csv_text({"variable": name, "value": v} for _, name, v in rows))
-        job.run(f"cd {quote(Path.cwd().as_posix())};")
-    finally:
-        write_atomically(out / "solver.log", "".join(job.log))
-    return Result(
+    engine = connection.name
+    with on_first_interrupt(job.standing.interrupt):
+        try:
+            solved = _solve(job, load)
+            job.run(f"cd {quote(Path.cwd().as_posix())};")
+        except CutOff:
+            solved = Solved("limit", None, job.standing.proven)
+        finally:
+            write_atomically(out / "solver.log", "".join(job.log))
+    job.dismiss_solvers()
+    result = Result(
         family="ampl",
         formulation=route.formulation,
         method="exact",
         **solved._asdict(),
-        engine=connection.name,
-        seconds={"total": time.perf_counter() - started, **job.seconds},
+        engine=engine,
         relaxed=route.relax,
-        root_status=root.status if root else None,
-        root_bound=root.bound if root else None,
         findings=job.notices,
         **job.measured,
     )
+    result = with_course(result, job.standing, job.time_left <= 0)
+    return replace(result, seconds={"total": time.perf_counter() - started, **job.seconds})
+
+
+def _solve(job: Job[None], load: Callable[[], None]) -> Solved:
+    load()
+    if not job.value("_nobjs"):
+        raise InputError(f"{job.formulation.name} has no objective.", remedy="Add one, if only: minimize none: 0;")
+    job.formulation = job.formulation._replace(objective=job.value("_objname[1]"))
+    job.standing.maximize = is_maximized(job.connection, job.formulation.objective)
+    root = _root(job)
+    if root:
+        job.measured |= {"root_status": root.status, "root_bound": root.bound}
+    if root and (job.relax or root.objective is None):
+        solved = root
+    else:
+        if job.is_local:  # the relaxation's point would change which optimum is found
+            load()
+        solved = with_bounds(job.solve(), [job.standing.proven], job.standing.maximize)
+    if solved.objective is not None:
+        rows = job.connection.rows(("{j in 1.._nvars: _var[j] <> 0} (_varname[j], _var[j])",))
+        write_atomically(job.scratch / "solution.csv", csv_text({"variable": name, "value": v} for _, name, v in rows))
+    return solved
 
 
 def _root(job: Job[None]) -> Solved | None:

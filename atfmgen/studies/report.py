@@ -19,7 +19,7 @@ from atfmgen.studies.reporting.formats import rendered
 from atfmgen.studies.reporting.outcomes import SEED, outcomes
 from atfmgen.studies.reporting.parts import Alarm, Document
 from atfmgen.studies.staleness import changed_inputs
-from atfmgen.studies.store import Store
+from atfmgen.studies.store import Store, state_of
 
 _DISAGREEING = "If a formulation is meant to have another optimum, list it under variants in the study."
 _CHANGED = "These results are of the inputs as they were. Run the batch again to renew them."
@@ -65,7 +65,8 @@ def report(folder: PathLike, *, by: Sequence[str] | None = None) -> Report:
     if not manifests:
         raise InputError(f'"{folder}" holds no study.', remedy="Give the folder that `atfmgen batch` had as --out.")
     listed = {run["id"]: run | {"study": name} for name, manifest in manifests.items() for run in manifest["runs"]}
-    records = {run_id: store.record(run_id) for run_id in listed}
+    saved = {run_id: store.record(run_id) for run_id in listed}
+    records = {run_id: None if state_of(record) == "missing" else record for run_id, record in saved.items()}
     runs, stand_ins = measures.runs_frame(list(listed.values()), records)
     by_run = usages(store, records)
     used = [by_run.get(run_id, Usage()) for run_id in runs.id]

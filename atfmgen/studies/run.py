@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 from atfmgen.text.packing import read_input
 
 RECORD_FORMAT = 1
+INTERRUPTED = "interrupted"  # the failure of a run that Ctrl-C stopped; it keeps its result, and is still to do
 
 
 class Limits(NamedTuple):
@@ -99,7 +100,7 @@ class Run:
 
 class Outcome(NamedTuple):
     result: Mapping[str, Any] | None  # the result record
-    failure: str | None = None  # error, hung, memory or crash
+    failure: str | None = None  # error, hung, memory, crash or interrupted
     message: str = ""
     files: Mapping[str, bytes] = {}
     provenance: Mapping[str, Any] = {}  # the versions and the machine

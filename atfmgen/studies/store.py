@@ -15,7 +15,7 @@ from typing import Any
 
 from atfmgen.emit.folder import write_atomically
 from atfmgen.errors import AtfmgenError, InputError, Place
-from atfmgen.studies.run import RECORD_FORMAT, Outcome, Run
+from atfmgen.studies.run import INTERRUPTED, RECORD_FORMAT, Outcome, Run
 from atfmgen.studies.studyfile import StudyFile
 from atfmgen.text.solver_names import stood_in
 
@@ -35,7 +35,7 @@ def _read(path: Path, *keys: str) -> dict[str, Any] | None:
 
 
 def state_of(record: Mapping[str, Any] | None) -> str:
-    if record is None:
+    if record is None or record["failure"] == INTERRUPTED:
         return "missing"
     if record["failure"]:
         return "failed"

@@ -11,13 +11,14 @@ import sys
 import tempfile
 import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from typing import IO
 
 import psutil
 
 from atfmgen.runner.interrupts import Lifeline
-from atfmgen.studies.run import Outcome, Run
+from atfmgen.studies.run import INTERRUPTED, Outcome, Run
 
 _POLL_SECONDS = 0.2
 
@@ -43,6 +44,13 @@ class _Process:
             while True:
                 self.replies.put(pickle.load(pipe))
         self.replies.put(None)
+
+    def send(self, run: Run | None) -> None:
+        """None stands for Ctrl-C."""
+        assert self.popen.stdin is not None
+        with suppress(OSError):  # a dead worker is noticed by its replies
+            pickle.dump(run, self.popen.stdin)
+            self.popen.stdin.flush()
 
     def can_do(self, run: Run) -> bool:
         """A Dask worker outlives its batch, and the next one may allow other threads."""
@@ -78,11 +86,14 @@ class _Process:
 class Supervisor:
     """One worker at a time, started when it is needed and replaced when it is lost."""
 
-    def __init__(self) -> None:
+    def __init__(self, is_interrupted: Callable[[], bool] = lambda: False) -> None:
+        self._is_interrupted = is_interrupted
         self._process: _Process | None = None
         self.stopping = threading.Event()
 
     def perform(self, run: Run) -> Outcome:
+        if self._is_interrupted():
+            return Outcome(None, INTERRUPTED)
         if self._process is None or not self._process.can_do(run):
             self.close()
             self._process = _Process(run.limits.threads)
@@ -94,13 +105,16 @@ class Supervisor:
     def _awaited(self, run: Run, process: _Process) -> Outcome:
         seconds, grace, memory, _ = run.limits
         deadline = time.monotonic() + (seconds or math.inf) + grace
-        with suppress(OSError):  # a dead worker is noticed below
-            assert process.popen.stdin is not None
-            pickle.dump(run, process.popen.stdin)
-            process.popen.stdin.flush()
+        process.send(run)
+        is_told = False
         while not self.stopping.is_set():
+            if self._is_interrupted() and not is_told:
+                process.send(None)
+                is_told = True
             with suppress(queue.Empty):
                 reply = process.replies.get(timeout=_POLL_SECONDS)
+                if reply is None and is_told:
+                    return Outcome(None, INTERRUPTED)
                 return reply or Outcome(None, "crash", f"The worker ended with status {process.popen.wait()}.")
             if time.monotonic() > deadline:
                 return Outcome(None, "hung", f"It was still running {grace:g} s after its time limit.")

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import _thread
 import os
 import pickle
 import platform
+import queue
+import signal
 import tempfile
+import threading
 import traceback
 import warnings
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 from functools import cache
 from importlib.metadata import version
@@ -21,7 +25,7 @@ from atfmgen.errors import AtfmgenError, Notice
 from atfmgen.result import Result
 from atfmgen.runner.connection import Engine, EngineLost, connection_of
 from atfmgen.studies.own_models import solve_own
-from atfmgen.studies.run import Outcome, Run
+from atfmgen.studies.run import INTERRUPTED, Outcome, Run
 from atfmgen.studies.solvers import solver_settings
 from atfmgen.version import VERSION
 
@@ -69,11 +73,20 @@ def _in_study_terms(result: Result, run: Run) -> Result:
     return replace(named, time_limit=run.limits.seconds, variant=run.route.variant)
 
 
+def _outcome(result: Result | None, run: Run) -> Outcome:
+    record = _in_study_terms(result, run).as_dict() if result else None
+    if result is None or result.interrupted:
+        return Outcome(record, INTERRUPTED, "Ctrl-C stopped it.")
+    return Outcome(record)
+
+
 def perform(run: Run, engine: Engine) -> Outcome:
     with tempfile.TemporaryDirectory(prefix="atfmgen-run-", ignore_cleanup_errors=True) as scratch:
         out = Path(scratch)
         try:
-            outcome = Outcome(_in_study_terms(_solved(run, out, engine), run).as_dict())
+            outcome = _outcome(_solved(run, out, engine), run)
+        except KeyboardInterrupt as stop:
+            outcome = _outcome(vars(stop).get("result"), run)
         except AtfmgenError as error:
             failure = "crash" if isinstance(error, EngineLost) else "error"
             outcome = Outcome(None, failure, str(error).replace(f"{out}{os.sep}", ""))
@@ -96,12 +109,23 @@ def main() -> None:
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever else prints must not reach the pipe
     warnings.simplefilter("ignore", Notice)  # the batch gave them once, when it read the instance
-    with ExitStack() as stack, open(0, "rb") as requests:
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background job ignores it
+    runs: queue.SimpleQueue[Run | None] = queue.SimpleQueue()
+    with suppress(KeyboardInterrupt), ExitStack() as stack:
+        threading.Thread(target=_listen, args=(runs,), daemon=True).start()
         engine_of = cache(lambda kind: stack.enter_context(Engine(kind)))
-        while requests.peek(1):
-            run = pickle.load(requests)
+        while run := runs.get():
             pickle.dump(perform(run, engine_of(run.route.engine)), replies)
             replies.flush()
+
+
+def _listen(runs: queue.SimpleQueue[Run | None]) -> None:
+    """A request that is no run stands for Ctrl-C, and is the last."""
+    with suppress(EOFError), open(0, "rb") as requests:
+        while run := pickle.load(requests):
+            runs.put(run)
+        _thread.interrupt_main()
+    runs.put(None)
 
 
 if __name__ == "__main__":

@@ -25,6 +25,10 @@ FAILURE = 500
 
 SPATIAL_GAP = 1e-6  # branching on continuous variables may never close a gap altogether
 POLL_SECONDS = 0.1
+# For how long a solver is awaited after it was asked to stop: as a rule, under a watch, and if only it has the values.
+_GRACE_SECONDS = 2.0
+_WATCHED_GRACE_SECONDS = 0.2
+_VALUES_GRACE_SECONDS = 10.0
 
 
 class Answer(NamedTuple):
@@ -83,7 +87,6 @@ class Backend:
     """One solver. It may keep state between the solves of a slot."""
 
     title = ""
-    grace = 2.0  # seconds for which a solver that is asked to stop is awaited
 
     def __init__(self, log: Callable[[str], None]) -> None:
         self.log = log
@@ -97,6 +100,13 @@ class Backend:
     def stop(self) -> None:
         """Ask the running solve, from another thread, to end."""
         self.stopping = True
+
+    def found(self, objective: float, values: Floats | None = None) -> None:
+        """The running solve has a better solution."""
+        self.best = self.best._replace(objective=objective, values=values)
+
+    def proved(self, bound: float) -> None:
+        self.best = self.best._replace(bound=bound)
 
     def look(self, settings: Settings) -> None:
         """Under option solver_watch, report on the running solve, and take the stop file for Ctrl-C."""
@@ -129,7 +139,10 @@ class Backend:
                 self.look(settings)
         except KeyboardInterrupt:
             self.stop()
-            if not done.wait(self.grace):  # solvers do not listen in every phase
+            done.wait(_WATCHED_GRACE_SECONDS if settings.stop_file else _GRACE_SECONDS)
+            if self.best.objective is not None and self.best.values is None:
+                done.wait(_VALUES_GRACE_SECONDS)
+            if not done.is_set():  # solvers do not listen in every phase
                 self.log = lambda text: None
                 return self.best._replace(objective=None)
         if isinstance(results[0], BaseException):

@@ -35,10 +35,15 @@ _CODES = {status: code for code, statuses in _STATUSES.items() for status in sta
 
 class _Watch(cplex.callbacks.MIPInfoCallback):  # type: ignore[misc]
     targets: Targets
+    solver: Backend
 
     def __call__(self) -> None:
         found = self.get_incumbent_objective_value() if self.has_incumbent() else None
-        if self.targets.step(found, self.get_best_objective_value()):
+        bound = self.get_best_objective_value()
+        self.solver.proved(bound)
+        if found is not None:
+            self.solver.found(found)
+        if self.targets.step(found, bound):
             self.abort()
 
 
@@ -85,8 +90,10 @@ class Cplex(Backend):
                 self._configure(model, settings)
                 load(model)
                 watch = None
-                if problem.integer.any() and (settings.objective_stop is not None or settings.bound_stop is not None):
+                has_targets = settings.objective_stop is not None or settings.bound_stop is not None
+                if problem.integer.any() and (has_targets or settings.reports):
                     watch = model.register_callback(_Watch)
+                    watch.solver = self
                     watch.targets = Targets(settings, problem.maximize)
                 model.solve()
                 answer = _answer(model, problem)

@@ -61,6 +61,10 @@ class Gurobi(Backend):
             model.terminate()
         elif where == GRB.Callback.MESSAGE and model.Params.OutputFlag:
             self.log(model.cbGet(GRB.Callback.MSG_STRING))
+        elif where == GRB.Callback.MIP:
+            self.proved(model.cbGet(GRB.Callback.MIP_OBJBND))
+            if model.cbGet(GRB.Callback.MIP_SOLCNT):
+                self.found(model.cbGet(GRB.Callback.MIP_OBJBST))
 
     def _solve(self, model: Any, problem: SolverProblem, quadratic: Quadratic | None, settings: Settings) -> Answer:
         integer = bool(problem.integer.any())

@@ -45,7 +45,6 @@ class _Pace:
 
 class Highs(Backend):
     title = f"HiGHS {highspy.HIGHS_VERSION_MAJOR}.{highspy.HIGHS_VERSION_MINOR}.{highspy.HIGHS_VERSION_PATCH}"
-    grace = 0.2  # it hands over each plan as it finds it, so nothing is lost by leaving it behind
 
     def __init__(self, log: Callable[[str], None]) -> None:
         super().__init__(log)
@@ -70,14 +69,16 @@ class Highs(Backend):
             reply.user_interrupt = enough or self.stopping or time.monotonic() > self._deadline
 
     def _keep(self, objective: float, values: Floats) -> None:
-        found = self.best._replace(objective=objective, values=values)
-        self.best = self._substitution.restored(found) if self._substitution else found
+        found = Answer(backend.INTERRUPTED, values)
+        if self._substitution:
+            found = self._substitution.restored(found)
+        self.found(objective, found.values)
 
     def _note_bounds(self, data: Any) -> bool:
         """Whether a target is reached."""
         if self._searching is None or self._searching.is_completing_start:
             return False
-        self.best = self.best._replace(bound=data.mip_dual_bound, nodes=data.mip_node_count)
+        self.proved(data.mip_dual_bound)
         return self._targets is not None and self._targets.step(data.mip_primal_bound, data.mip_dual_bound)
 
     def solve_stoppably(self, problem: SolverProblem, settings: Settings, slot: str | None) -> Answer:

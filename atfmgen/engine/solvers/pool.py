@@ -57,7 +57,7 @@ class SolverPool:
         solver = self._choices[driver]
         settings, notices = self._read(driver, driver.option_texts(options), nonlinear)
         if stop_file := options.get("solver_watch"):
-            settings = settings._replace(stop_file=stop_file, reports=not (nonlinear or settings.ranked))
+            settings = settings._replace(stop_file=stop_file, reports=not settings.ranked)
         if "solver_stand_ins" in options and not number_option(options, "solver_stand_ins"):
             return SolverChoice(driver, solver, settings._replace(alone=True), notices, nonlinear)
         if nonlinear:  # then the router says who stands in

@@ -33,6 +33,10 @@ class Scip(Backend):
         _configure(model, settings, integer, sign)
         columns, rows = _load(model, problem, sign, integer)
         self._model = model
+        if self.stopping:  # while it was being loaded
+            return Answer(backend.INTERRUPTED)
+        if integer and settings.stop_file:
+            self._follow(model, columns, sign)
         if settings.verbose:
             self._optimize_with_log(model)
         else:
@@ -53,6 +57,17 @@ class Scip(Backend):
             answer = answer._replace(duals=duals, reduced_costs=problem.cost - priced)
         return answer
 
+    def _follow(self, model: Any, columns: list[Any], sign: float) -> None:
+        def keep(*_: Any) -> None:
+            best = model.getBestSol()
+            values = np.array([model.getSolVal(best, column) for column in columns])
+            self.found(sign * model.getSolObjVal(best), values)
+
+        events = pyscipopt.SCIP_EVENTTYPE
+        rise = getattr(events, "DUALBOUNDIMPROVED", events.NODESOLVED)  # which older releases lack
+        model.attachEventHandlerCallback(keep, [events.BESTSOLFOUND])
+        model.attachEventHandlerCallback(lambda *_: self.proved(sign * model.getDualbound()), [rise])
+
     def _optimize_with_log(self, model: Any) -> None:
         """PySCIPOpt logs only to the process's streams or to a file, so follow a file at each improvement."""
         with tempfile.TemporaryDirectory() as folder:
@@ -65,8 +80,10 @@ class Scip(Backend):
                         self.log(text)
 
                 events = pyscipopt.SCIP_EVENTTYPE
-                model.attachEventHandlerCallback(relay, [events.BESTSOLFOUND, events.NODEFOCUSED])
-                model.optimize()
+                model.attachEventHandlerCallback(
+                    relay, [events.BESTSOLFOUND, events.NODEFOCUSED, events.PRESOLVEROUND, events.LPSOLVED]
+                )
+                model.optimizeNogil()
                 model.setLogfile(None)
                 relay()
 

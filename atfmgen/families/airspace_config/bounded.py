@@ -102,7 +102,7 @@ class Search:
             if any(map(own.issuperset, here)):  # an earlier label costs no more, and is no more restricted
                 continue
             here.append(own)
-            self.budget.bound = max(bound, self.budget.bound or 0.0)
+            self.budget.raise_bound(max(bound, 0.0))
             self.budget.spend(1, len(here))
             if t == self.last:
                 return Step(t, c, step).scheme()

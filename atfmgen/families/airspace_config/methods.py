@@ -27,7 +27,7 @@ def _method(
 ) -> Method[Job[ConfigInstance]]:
     def run(job: Job[ConfigInstance]) -> Answer[Scheme]:
         instance = job.instance
-        budget = Budget(job.deadline, job.options["labels"])
+        budget = Budget(lambda: job.time_left > 0, job.options["labels"], prove=job.standing.prove)
         try:
             with job.timed("solve"):
                 found = _answer(instance, algorithm(job, budget), exact, options)
@@ -59,7 +59,8 @@ def _answer(instance: ConfigInstance, scheme: Scheme | None, exact: bool, option
 
 def diagnose(job: Job[ConfigInstance]) -> Sequence[str]:
     instance = job.instance
-    budget = Budget(min(job.deadline, time.perf_counter() + job.options["diagnose"]))
+    deadline = time.perf_counter() + job.options["diagnose"]
+    budget = Budget(lambda: job.time_left > 0 and time.perf_counter() < deadline)
     periods = range(1, instance.horizon + 1)
     try:
         period = 1 + bisect_left(periods, True, key=lambda last: bounded(instance.until(last), budget) is None)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-import time
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -16,19 +16,25 @@ class ExhaustedError(Exception):
 
 @dataclass
 class Budget:
-    deadline: float = math.inf  # by time.perf_counter
+    has_time: Callable[[], bool] = lambda: True
     most_labels: float = math.inf
     labels: int = 0
     most_at_a_node: int = 0
+    prove: Callable[[float], None] = lambda bound: None  # is told each better bound
     bound: float | None = None  # the best lower bound so far
     details: dict[str, Any] = field(default_factory=dict)
+
+    def raise_bound(self, bound: float) -> None:
+        if self.bound is None or bound > self.bound:
+            self.bound = bound
+            self.prove(bound)
 
     def spend(self, labels: int, at_the_node: int) -> None:
         self.labels += labels
         self.most_at_a_node = max(self.most_at_a_node, at_the_node)
         if self.labels > self.most_labels:
             raise ExhaustedError(f"The limit of {self.most_labels} labels was met; raise it with --option labels=N.")
-        if time.perf_counter() > self.deadline:
+        if not self.has_time():
             raise ExhaustedError("The time limit was met before any plan was complete.")
 
 

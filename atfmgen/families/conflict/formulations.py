@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -55,7 +56,7 @@ def read_plan(job: Job[ConflictInstance]) -> Stages:
 
 def diagnose(job: Job[ConflictInstance]) -> Sequence[str]:
     """A set of aircraft that has no resolution, but would have one without any member."""
-    deadline = min(job.deadline, job.deadline - job.time_left + job.options["diagnose"])
+    deadline = min(job.deadline, time.perf_counter() + job.options["diagnose"])
     needed = list(job.instance.aircraft)
     for one in job.instance.aircraft:
         others = replace(job.instance, aircraft=tuple(other for other in needed if other is not one))

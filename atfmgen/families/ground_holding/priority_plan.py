@@ -30,10 +30,17 @@ def plan_for_arrivals(job: Job[HoldingInstance]) -> Answer[Delays]:
     instance = job.instance
     asked = job.options["priority"]
     rules = list(PRIORITIES) if asked == "best" else [asked]
-    plans = {rule: by_priority(instance, rule, job.options["swaps"] == "yes") for rule in rules}
-    excess = {rule: sum(max(0, delay - instance.max_delay) for delay in plan.values()) for rule, plan in plans.items()}
-    best = min(rules, key=lambda rule: (excess[rule], _cost(instance, plans[rule])))
+    plans = {}
+    for rule in rules:
+        plans[rule] = by_priority(instance, rule, job.options["swaps"] == "yes")
+        if _excess(instance, plans[rule]) == 0 and instance.limits_only_arrivals and not job.formulation.is_own:
+            job.standing.offer(_cost(instance, plans[rule]), held_on_ground(instance, plans[rule]))
+    best = min(plans, key=lambda rule: (_excess(instance, plans[rule]), _cost(instance, plans[rule])))
     return _answer(instance, plans[best], {"priority": best})
+
+
+def _excess(instance: HoldingInstance, delays: Mapping[str, int]) -> int:
+    return sum(max(0, delay - instance.max_delay) for delay in delays.values())
 
 
 def fcfs(job: Job[HoldingInstance]) -> Answer[Delays]:

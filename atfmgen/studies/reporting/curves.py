@@ -22,26 +22,26 @@ if TYPE_CHECKING:
 MOST_PANELS = 6
 _WIDTH = 0.75 * PAGE_WIDTH  # the text of a LaTeX article
 _HEIGHTS = {1: 2.6, 2: 4.0, 3: 5.0}  # inches, by the rows of panels
-_LEGEND_LINE = 60  # characters
+LEGEND_LINE = 60  # characters
 _MOST_TICKS = 12
 _SPREAD = 7.0  # points over which curves are set side by side, since exact routes would hide each other
 
 
-def _style(number: int) -> dict[str, Any]:
+def curve_style(number: int) -> dict[str, Any]:
     """After the first round, the colours meet other dashes and markers."""
     colour = CURVES[number % len(CURVES)]["color"]
     return {**CURVES[(number + number // len(CURVES)) % len(CURVES)], "color": colour}
 
 
-def _wrapped(text: str, width: int) -> str:
+def wrapped(text: str, width: int) -> str:
     return "\n".join(textwrap.wrap(plain(text), width))
 
 
-def _values_of(row: Mapping[Any, Any], columns: Sequence[str]) -> str:
+def values_of(row: Mapping[Any, Any], columns: Sequence[str]) -> str:
     return ", ".join(row[one] if one == "instance" else f"{name_of(one)} = {cell(row[one])}" for one in columns)
 
 
-def _finish(figure: Figure, keys: Sequence[Line2D], notes: Sequence[str], height: float) -> None:
+def finish(figure: Figure, keys: Sequence[Line2D], notes: Sequence[str], height: float) -> None:
     """Add the legend, and make room for it."""
     figure.set_size_inches(_WIDTH, height)
     legend_below(figure, keys, notes)
@@ -53,7 +53,7 @@ def draw_curves(frame: pd.DataFrame, measure: str, axis: str, others: Sequence[s
     """`frame` has outcomes by the axis and the others, whose values get a panel each, or a curve each if few."""
     from matplotlib.lines import Line2D
 
-    frame = frame.assign(panel=[_values_of(row, others) for row in frame.to_dict("records")], curve=frame.route)
+    frame = frame.assign(panel=[values_of(row, others) for row in frame.to_dict("records")], curve=frame.route)
     if others and frame.route.nunique() * frame.panel.nunique() <= len(CURVES):
         frame = frame.assign(curve=frame.route + ", " + frame.panel, panel="")
     values = list(frame[axis].unique())
@@ -61,7 +61,7 @@ def draw_curves(frame: pd.DataFrame, measure: str, axis: str, others: Sequence[s
     frame["x"] = frame[axis].astype(float) if numeric else frame[axis].map(values.index)
     drawn = frame[frame[measure].notna()]
     curves = list(frame.curve.unique())
-    styles = {curve: _style(number) for number, curve in enumerate(curves)}
+    styles = {curve: curve_style(number) for number, curve in enumerate(curves)}
     spread = _SPREAD
     if not numeric:  # nothing lies between two words
         spread = min(_SPREAD * len(curves), 100 / len(values))
@@ -76,15 +76,15 @@ def draw_curves(frame: pd.DataFrame, measure: str, axis: str, others: Sequence[s
             _draw_curve(axes, points.sort_values("x"), measure, styles[curve], shift)
         _mark_axis(axes, values, numeric, 60 // columns)
         _mark_measure(axes, drawn[measure][drawn.panel == panel].tolist(), measure)
-        axes.set_title(_wrapped(panel, 70 // columns))
-        axes.set_xlabel(_wrapped(name_of(axis), 70 // columns))
+        axes.set_title(wrapped(panel, 70 // columns))
+        axes.set_xlabel(wrapped(name_of(axis), 70 // columns))
         if (place - 1) % columns == 0:
             axes.set_ylabel(name_of(measure))
     keys = []
     for curve in curves:
         label = curve if (drawn.curve == curve).any() else f"{curve} (no value)"
-        keys.append(Line2D([], [], label=_wrapped(label, _LEGEND_LINE), **styles[curve]))
-    _finish(figure, keys, _notes(frame, measure), _HEIGHTS.get(rows, 1.6 * rows))
+        keys.append(Line2D([], [], label=wrapped(label, LEGEND_LINE), **styles[curve]))
+    finish(figure, keys, _notes(frame, measure), _HEIGHTS.get(rows, 1.6 * rows))
 
 
 def _notes(points: pd.DataFrame, measure: str) -> list[str]:
@@ -165,7 +165,7 @@ def _mark_axis(axes: Axes, values: Sequence[Any], numeric: bool, room: int) -> N
     crowded = (max(map(len, names)) + 2) * len(names) > room
     axes.set_xticks(
         range(0, len(values), step),
-        [_wrapped(name, max(room // 2, 24)) for name in names],
+        [wrapped(name, max(room // 2, 24)) for name in names],
         rotation=90 if crowded else 0,
     )
     axes.autoscale_view()
@@ -179,11 +179,11 @@ def draw_profiles(profiles: Mapping[str, Sequence[float]], figure: Figure) -> No
     for number, (route, ratios) in enumerate(profiles.items()):
         finite = [ratio for ratio in ratios if math.isfinite(ratio)]
         shares = [100 * count / len(ratios) for count in (*range(len(finite) + 1), len(finite))]
-        style: dict[str, Any] = _style(number) | {"marker": "", "label": _wrapped(route, _LEGEND_LINE)}
+        style: dict[str, Any] = curve_style(number) | {"marker": "", "label": wrapped(route, LEGEND_LINE)}
         lines += axes.step([1, *finite, widest], shares, where="post", **style)
     axes.set_xscale("log", base=2)
     axes.xaxis.set_major_formatter("{x:g}")
     axes.set(
         xlim=(1, widest), ylim=(0, 102), xlabel="within this factor of the fastest", ylabel="% of instances proven"
     )
-    _finish(figure, lines, [], _HEIGHTS[1])
+    finish(figure, lines, [], _HEIGHTS[1])

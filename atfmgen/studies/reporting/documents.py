@@ -10,6 +10,7 @@ import pandas as pd
 
 from atfmgen.studies import measures
 from atfmgen.studies.reporting.curves import draw_profiles
+from atfmgen.studies.reporting.histories import history_charts
 from atfmgen.studies.reporting.parts import Alarm, Chart, Document, Table, cell, listing, name_of, slug
 from atfmgen.studies.reporting.provenance import facts, runs_table
 from atfmgen.studies.reporting.sweeps import sweeps
@@ -63,8 +64,12 @@ def compose(
     prefix = slug("-".join(study.name for study in studies))
     results = [_routes_table(prefix, measures.summary(runs))]
     charts = []
+    histories = []
+    found = {record["id"]: record["result"] for record in records if record["result"]}
     for study in studies:
-        tables, curves = sweeps(study.name, runs[runs.id.isin(study.ids)], by)
+        own = runs[runs.id.isin(study.ids)]
+        tables, curves = sweeps(study.name, own, by)
+        histories += history_charts(study.name, own, found)
         results += [_shortened(table) for table in tables]
         charts += curves
     return Document(
@@ -72,7 +77,7 @@ def compose(
         alarms=[alarm for alarm in alarms if alarm.items],
         notes=notes,
         results=results,
-        charts=[*charts, *_profiles(prefix, runs)],
+        charts=[*charts, *_profiles(prefix, runs), *histories],
         further=[*_grouped_tables(prefix, runs, by), *_failures(prefix, runs)],
         runs=runs_table(runs),
         facts=facts(records),

@@ -20,10 +20,11 @@ _ENDLESS = (backend.UNBOUNDED, backend.INFEASIBLE_OR_UNBOUNDED)
 
 
 def solve_globally(team: Team, problem: SolverProblem, settings: Settings) -> Answer:
-    answer = finished(team, problem, team.solve("global", problem, settings), settings)
+    is_whole = not loses_points(problem)
+    answer = finished(team, problem, team.solve("global", problem, settings, is_whole), settings)
     if answer.code == backend.INFEASIBLE:
         answer = _confirmed(team, problem, answer, settings)
-    if not loses_points(problem):
+    if is_whole:
         return answer
     note = "SCIP takes the base of a variable exponent to be positive, so it has not searched everywhere."
     code = backend.LOCALLY_INFEASIBLE if answer.code == backend.INFEASIBLE else answer.code
@@ -50,6 +51,7 @@ def search_after(team: Team, first: Answer, problem: SolverProblem, settings: Se
     """A global search from a local solver's answer, which stands if the search contradicts it."""
     if first.values is None:
         return solve_globally(team, problem, settings)
+    settings = settings._replace(reports=False)
     if first.code == backend.UNBOUNDED:  # branching may never get as far
         second = solve_globally(team, problem, settings._replace(brief=True))
         if second.code == backend.OPTIMAL and second.values is not None:

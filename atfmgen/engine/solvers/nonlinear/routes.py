@@ -65,7 +65,7 @@ def alone(team: Team, name: str, problem: SolverProblem, settings: Settings) -> 
 
 
 def commercially(team: Team, name: str, problem: SolverProblem, settings: Settings) -> Answer:
-    answer = team.solve(name, with_cones(problem), settings)
+    answer = team.solve(name, with_cones(problem), settings, is_whole=True)
     if answer.values is not None:
         duals = None if answer.duals is None else answer.duals[: len(problem.row_lower)]
         answer = answer._replace(values=answer.values[: len(problem.cost)], duals=duals, reduced_costs=None)

@@ -16,6 +16,7 @@ from typing import Any
 
 DONE = "\0done"  # ends the output of a job
 STOP = "stop"  # a line of input that interrupts the job
+FIGURES = "\0figures"  # is followed by the objective and the bound, in JSON
 ANSWER_ENDING = ".json"
 
 
@@ -54,6 +55,8 @@ def _solve(model: Any, job: dict[str, Any], running: list[Any]) -> dict[str, Any
     columns = sorted(model.getVars(), key=lambda column: column.getIndex())[: job["width"]]
     if job["iterations"] is not None:
         _limit_iterations(model, job["iterations"])
+    if job["reports"]:
+        _report_figures(model)
     running.append(model)
     try:
         if job["iterations"] is None:
@@ -76,6 +79,17 @@ def _solve(model: Any, job: dict[str, Any], running: list[Any]) -> dict[str, Any
         best = model.getBestSol()
         answer["values"] = [model.getSolVal(best, column) for column in columns]
     return answer
+
+
+def _report_figures(model: Any) -> None:
+    from pyscipopt import SCIP_EVENTTYPE
+
+    def report(*_: Any) -> None:
+        objective = model.getSolObjVal(model.getBestSol()) if model.getNSols() else None
+        print(FIGURES, json.dumps([objective, model.getDualbound()]), flush=True)
+
+    rise = getattr(SCIP_EVENTTYPE, "DUALBOUNDIMPROVED", SCIP_EVENTTYPE.NODESOLVED)  # which older releases lack
+    model.attachEventHandlerCallback(report, [SCIP_EVENTTYPE.BESTSOLFOUND, rise])
 
 
 def _limit_iterations(model: Any, most: int) -> None:

@@ -27,6 +27,7 @@ from atfmgen.engine.solvers.nonlinear.lowering import lowered
 from atfmgen.engine.solvers.settings import Settings
 
 _GRACE_SECONDS = 5.0  # after a time limit or Ctrl-C, until the process is killed
+_EMPTY_GRACE_SECONDS = 0.3  # if it is known to have no solution
 # Where terms cancel as SCIP multiplies out a product, a residue such as 1e-18 is left. SCIP then scales that row up as
 # far as this value. At its own 1e15, rounding errors exceed the tolerance, and it cuts off optima.
 _LARGEST_COEFFICIENT = 1e9
@@ -44,6 +45,7 @@ class SpatialScip(Backend):
                 "parameters": _parameters(problem, settings),
                 "iterations": effort.SIMPLEX_ITERATIONS if settings.brief else None,
                 "verbose": settings.verbose,
+                "reports": settings.reports,
             }
             found = self._run(job, settings)
         self.title = found.get("title", self.title)
@@ -64,7 +66,16 @@ class SpatialScip(Backend):
         if worker.ended:  # while it was idle
             worker.close()
             worker = _Worker()
-        show = self.log if settings.verbose else None
+        self.best = Answer(backend.INTERRUPTED)
+
+        def hear(line: str) -> None:
+            text, has_figures, figures = line.partition(scip_worker.FIGURES)
+            if has_figures:
+                objective, bound = json.loads(figures)
+                self.best = self.best._replace(objective=objective, bound=bound)
+            if text and settings.verbose:
+                self.log(text)
+
         patience = math.inf if settings.time_limit is None else 1.1 * settings.time_limit + _GRACE_SECONDS
         if settings.brief:
             patience = min(patience, effort.SECONDS + _GRACE_SECONDS)
@@ -72,11 +83,14 @@ class SpatialScip(Backend):
         try:
             try:
                 worker.send(json.dumps(job))
-                done = worker.wait(patience, show)
+                done = worker.wait(patience, hear, lambda: self.look(settings))
             except KeyboardInterrupt:
                 self.stopping = True
                 worker.send(scip_worker.STOP)
-                done = worker.wait(_GRACE_SECONDS, show)
+                has_nothing = settings.reports and self.best.objective is None
+                grace = _EMPTY_GRACE_SECONDS if has_nothing else _GRACE_SECONDS
+                # SCIP forgets a request that comes before it has begun.
+                done = worker.wait(grace, hear, lambda: worker.send(scip_worker.STOP))
         finally:
             crashed = worker.ended
             if done:
@@ -84,7 +98,9 @@ class SpatialScip(Backend):
             else:
                 worker.close()
         if not done:
-            return {"status": f"its process ended. {worker.last_words}" if crashed else "timelimit"}
+            if crashed:
+                return {"status": f"its process ended. {worker.last_words}"}
+            return {"status": "timelimit", "bound": self.best.bound}
         with open(job["stub"] + scip_worker.ANSWER_ENDING, encoding="utf-8") as file:
             return dict(json.load(file))
 
@@ -134,19 +150,23 @@ class _Worker:
         with suppress(OSError):  # `wait` finds that it has ended
             print(line, file=self._process.stdin, flush=True)
 
-    def wait(self, seconds: float, show: Callable[[str], None] | None) -> bool:
-        """Whether the job is done within this time."""
-        deadline = time.monotonic() + seconds
+    def wait(self, seconds: float, hear: Callable[[str], None], look: Callable[[], None]) -> bool:
+        """Whether the job is done within this time. `hear` gets each line, and `look` is called now and then."""
+        looked = time.monotonic()
+        deadline = looked + seconds
         while time.monotonic() < deadline:
+            if time.monotonic() >= looked + backend.POLL_SECONDS:
+                looked = time.monotonic()
+                look()
             try:
-                line = self._lines.get(timeout=0.2)  # on Windows a wait without a timeout is deaf to Ctrl-C
+                line = self._lines.get(timeout=backend.POLL_SECONDS)  # on Windows an endless wait is deaf to Ctrl-C
             except queue.Empty:
                 continue
             if not line or scip_worker.DONE in line:
                 return bool(line)
-            self.last_words = line.strip()
-            if show:
-                show(line)
+            if scip_worker.FIGURES not in line:
+                self.last_words = line.strip()
+            hear(line)
         return False
 
     def close(self) -> None:

@@ -21,11 +21,14 @@ class Team:
         self._began = time.monotonic()
         self.stopping = False  # after Ctrl-C
 
-    def solve(self, name: str, problem: SolverProblem, settings: Settings) -> Answer:
+    def solve(self, name: str, problem: SolverProblem, settings: Settings, is_whole: bool = False) -> Answer:
+        """`is_whole` says that the solver's figures hold for the problem that the team was given."""
         if self.stopping:
             return Answer(backend.INTERRUPTED)
         if settings.time_limit is not None:
             settings = settings._replace(time_limit=max(0.0, settings.time_limit - self.seconds()))
+        if not is_whole:
+            settings = settings._replace(reports=False)
         member = self._member(name)
         answer = member.solve_stoppably(problem, settings, None)
         self.stopping = member.stopping
