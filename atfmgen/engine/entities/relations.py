@@ -22,6 +22,21 @@ def is_algebraic(body: Node) -> bool:
     return body.op in _WEAK and body.value != "counting"
 
 
+def has_data_on_right(node: Node) -> bool:
+    """Whether it is one relation, whose right side has no variable and is more than a number."""
+    if node.op not in _WEAK or not is_algebraic(node):
+        return False
+    right = node.args[1]
+    return not right.has_variables and right.op != "constant"
+
+
+def limits_of(node: Node, constant: Column) -> tuple[Column, Column]:
+    """Of one relation, whose left side less its right has this constant."""
+    bound = 0.0 - constant
+    lower = repeated(-np.inf, len(bound)) if node.op == "<=" else bound
+    return lower, repeated(np.inf, len(bound)) if node.op == ">=" else bound
+
+
 def add_relation(node: Node, frame: Frame, terms: Terms) -> tuple[Column, Column]:
     """Add the relation's body to the terms, and return its bounds."""
     rows = np.arange(frame.size)
@@ -30,9 +45,7 @@ def add_relation(node: Node, frame: Frame, terms: Terms) -> tuple[Column, Column
     if node.op in _WEAK:
         for side, sign in zip(node.args, (1.0, -1.0), strict=True):
             terms.add(as_number(side), frame, rows, sign)
-        bound = 0.0 - terms.constant
-        lower = repeated(-np.inf, frame.size) if node.op == "<=" else bound
-        return lower, repeated(np.inf, frame.size) if node.op == ">=" else bound
+        return limits_of(node, terms.constant)
     ops = [link.op for link in node.args]
     left, middle = node.args[0].args
     right = node.args[1].args[1]

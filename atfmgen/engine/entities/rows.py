@@ -9,7 +9,8 @@ import numpy as np
 
 from atfmgen.engine.entities.base import Declaration, Owner
 from atfmgen.engine.entities.changes import Cached, Signal, signals_of
-from atfmgen.engine.entities.relations import add_relation, is_algebraic
+from atfmgen.engine.entities.left_side import LeftSide
+from atfmgen.engine.entities.relations import add_relation, has_data_on_right, is_algebraic, limits_of
 from atfmgen.engine.entities.sides import one_sided, slack
 from atfmgen.engine.entities.suffixed import COMMON_SUFFIXES, Suffixed, numeric_suffixes
 from atfmgen.engine.entities.variables import Variable
@@ -183,6 +184,23 @@ class Constraint(RowEntity):
         "body dual dinit dinit0 lb lbs lbs1 lbs2 ub ubs ubs1 ubs2 lno ctype ldual udual slack lslack uslack defvar val"
     )
     assignable = ("dual", "sstatus")
+
+    def __init__(self, name: str, owner: Owner, view: ProblemView) -> None:
+        super().__init__(name, owner, view)
+        self._left = LeftSide(self)
+
+    def declare(self, declaration: Declaration) -> None:
+        super().declare(declaration)
+        self._left.forget()
+
+    def _build(self, kept: Variable | None = None) -> Block:
+        assert self.body is not None
+        if not (kept or self.contributions) and has_data_on_right(self.body):
+            with self.computing(), self.view.generating:
+                linear = self._left.less_right(self.body)
+            if linear:
+                return Block(*linear, *limits_of(self.body, linear.constant))
+        return super()._build(kept)
 
     @property
     def is_logical(self) -> bool:

@@ -139,9 +139,7 @@ def as_declared(model: Model, all_objectives: bool, earlier: GeneratedProblem | 
     objectives = list(chunks_of(model, Objective)) if all_objectives else _first_objective(model)
     in_sets = [variable for variable in model.all(Variable) if variable.has("sosno") or variable.allowed]
     if earlier and not in_sets and _has_rows(earlier, constraints, objectives):
-        lower, upper, integer, fixed, guess = _column_data(model, earlier.columns)
-        problem = earlier.problem._replace(lower=lower, upper=upper, integer=integer, guess=guess)
-        return earlier._replace(problem=problem, fixed=fixed)
+        return _renewed(model, earlier, constraints)
     matrices = [matrix for chunk in constraints + objectives for matrix in chunk.matrices()]
     graphs = None
     if any(chunk.block.expressions is not None for chunk in constraints + objectives):
@@ -177,8 +175,7 @@ def as_declared(model: Model, all_objectives: bool, earlier: GeneratedProblem | 
         np.concatenate(starts),
         np.concatenate([columns.of(chunk.matrix) for chunk in constraints] or [np.zeros(0, np.int32)]),
         np.concatenate([chunk.matrix.coefficient for chunk in constraints] or [np.zeros(0)]),
-        np.concatenate([chunk.block.lower[chunk.rows] for chunk in constraints] or [np.zeros(0)]),
-        np.concatenate([chunk.block.upper[chunk.rows] for chunk in constraints] or [np.zeros(0)]),
+        *_row_limits(constraints),
         guess,
     )
     generated = GeneratedProblem(problem, columns, constraints, objectives, fixed)
@@ -193,7 +190,25 @@ def _has_rows(generated: GeneratedProblem, constraints: list[Chunk], objectives:
 
 
 def _is_same(old: Chunk, new: Chunk) -> bool:
-    return old.block is new.block and (old.matrix is new.matrix or np.array_equal(old.rows, new.rows))
+    """In all but the rows' limits."""
+    return old.block.matrix is new.block.matrix and (old.matrix is new.matrix or np.array_equal(old.rows, new.rows))
+
+
+def _renewed(model: Model, earlier: GeneratedProblem, constraints: list[Chunk]) -> GeneratedProblem:
+    lower, upper, integer, fixed, guess = _column_data(model, earlier.columns)
+    problem = earlier.problem._replace(lower=lower, upper=upper, integer=integer, guess=guess)
+    pairs = list(zip(earlier.constraints, constraints, strict=True))
+    if any(old.block is not new.block for old, new in pairs):
+        row_lower, row_upper = _row_limits(constraints)
+        problem = problem._replace(row_lower=row_lower, row_upper=row_upper)
+    chunks = [Chunk(old.entity, new.block, old.rows, old.matrix) for old, new in pairs]  # the columns know that matrix
+    return GeneratedProblem(problem, earlier.columns, chunks, earlier.objectives, fixed)
+
+
+def _row_limits(constraints: list[Chunk]) -> tuple[Column, Column]:
+    lower = np.concatenate([chunk.block.lower[chunk.rows] for chunk in constraints] or [np.zeros(0)])
+    upper = np.concatenate([chunk.block.upper[chunk.rows] for chunk in constraints] or [np.zeros(0)])
+    return lower, upper
 
 
 def _with_graph(generated: GeneratedProblem, graphs: ProblemGraph) -> GeneratedProblem:

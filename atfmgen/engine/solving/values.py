@@ -52,12 +52,11 @@ def before_solver(context: SolveContext, generated: GeneratedProblem) -> Outcome
 
 def _unsettled(problem: Problem, variable: Variable, used: Rows | None) -> Rows:
     """The members whose values no solver decides: those that no row uses, and fixed ones."""
-    active = problem.active(variable)
-    if active is False and problem.leaves_out(variable):
+    if problem.leaves_out(variable):
         return _NO_ROWS if used is None or _is_within_bounds(variable) else used
-    if (active is True and used is not None and len(used) == variable.size()) or _is_within_bounds(variable):
+    if (used is not None and len(used) == variable.size() and problem.has_all(variable)) or _is_within_bounds(variable):
         return _NO_ROWS
-    if used is None or active is False:
+    if used is None:
         return np.arange(variable.size())
     decided = used[problem.includes(variable, used)]
     return np.delete(np.arange(variable.size()), decided)
