@@ -150,7 +150,7 @@ def main() -> None:
             generate(description, changes, model, Path(folder))
             loops = [Loop(scripts, Path(folder), model) for scripts in (OURS, chosen.other) if scripts]
         for kind, (relax, options) in kinds.items():
-            for count in counts:
+            for count in counts if options else counts[:1]:
                 ours, *other = medians(loops, chosen.rounds, count, relax, options)
                 beside = "".join(f"{1000 * theirs:,.0f} ms | {theirs / ours:.1f}" for theirs in other) or "|"
                 print(f"| {name} | {count} | {kind} | {1000 * ours:,.0f} ms | {beside} |", flush=True)

@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from atfmgen.engine.entities.base import Declaration, Owner
+from atfmgen.engine.entities.blocks import Bounded, Gathered
 from atfmgen.engine.entities.relations import add_relation, is_algebraic
-from atfmgen.engine.entities.rows import Bounded, Constraint, Gathered
+from atfmgen.engine.entities.rows import Constraint
 from atfmgen.engine.entities.suffixed import numeric_suffixes
 from atfmgen.engine.entities.view import ProblemView
 from atfmgen.engine.evaluate.frame import Frame

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from atfmgen.engine.entities.base import Declaration, Owner
+from atfmgen.engine.entities.blocks import Block, Gathered
 from atfmgen.engine.entities.changes import Cached, Signal, signals_of
 from atfmgen.engine.entities.left_side import LeftSide
 from atfmgen.engine.entities.relations import add_relation, has_data_on_right, is_algebraic, limits_of
@@ -17,7 +18,7 @@ from atfmgen.engine.entities.variables import Variable
 from atfmgen.engine.entities.view import ProblemView
 from atfmgen.engine.evaluate import vector
 from atfmgen.engine.evaluate.frame import Frame
-from atfmgen.engine.evaluate.linear import Piecewise, Terms, expand_constant
+from atfmgen.engine.evaluate.linear import Terms, expand_constant
 from atfmgen.engine.faults import EvaluationError
 from atfmgen.engine.language.nodes import SYMBOL, Indexing, Node, nodes_of, present
 from atfmgen.engine.store.matrix import Matrix, Part
@@ -41,38 +42,6 @@ class Contribution(NamedTuple):
 
     def nodes(self) -> list[Node]:
         return [*self.subscripts, self.coefficient, *nodes_of(self.indexing)]
-
-
-class Bounded(NamedTuple):
-    """What each row of a complementarity constraint complements: a node of the block's graph, and its bounds."""
-
-    nodes: Rows
-    lower: Column
-    upper: Column
-
-    def take(self, rows: Rows) -> Bounded:
-        return Bounded(self.nodes[rows], self.lower[rows], self.upper[rows])
-
-
-class Gathered(NamedTuple):
-    """What a kind of declaration adds to its terms."""
-
-    lower: Column
-    upper: Column
-    expressions: Expressions | None = None  # in place of the terms' own nonlinear ones
-    bounded: Bounded | None = None
-
-
-class Block(NamedTuple):
-    """One row for each member. A constraint's constant is already in its bounds."""
-
-    matrix: Matrix
-    constant: Column
-    lower: Column
-    upper: Column
-    piecewise: Sequence[Piecewise] = ()
-    expressions: Expressions | None = None  # added to the rows; of a logical constraint, what must be true
-    bounded: Bounded | None = None
 
 
 class RowEntity(Suffixed):

@@ -8,7 +8,7 @@ from typing import cast
 import numpy as np
 from numpy.typing import NDArray
 
-from atfmgen.engine.entities.rows import Block, Bounded
+from atfmgen.engine.entities.blocks import Block, Bounded
 from atfmgen.engine.entities.variables import Variable
 from atfmgen.engine.evaluate.recurrence import circular
 from atfmgen.engine.faults import EvaluationError

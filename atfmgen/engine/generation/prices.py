@@ -7,8 +7,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from atfmgen.engine.entities.blocks import Block
 from atfmgen.engine.entities.model import Model
-from atfmgen.engine.entities.rows import Block, Constraint, Objective, RowEntity
+from atfmgen.engine.entities.rows import Constraint, Objective, RowEntity
 from atfmgen.engine.entities.variables import Variable
 from atfmgen.engine.generation.aims import ObjectiveRow
 from atfmgen.engine.generation.assembly import chunks_of

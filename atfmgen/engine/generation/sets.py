@@ -10,7 +10,7 @@ import numpy as np
 from atfmgen.engine.entities.model import Model
 from atfmgen.engine.evaluate.scalar import evaluate
 from atfmgen.engine.faults import EvaluationError
-from atfmgen.engine.generation.assembly import Segment
+from atfmgen.engine.generation.columns import Segment
 from atfmgen.engine.generation.extension import Extension
 from atfmgen.engine.language.nodes import Node, bind_dummies
 

@@ -9,7 +9,8 @@ import numpy as np
 
 from atfmgen.engine.entities.model import Model
 from atfmgen.engine.generation.aims import Aim
-from atfmgen.engine.generation.assembly import Chunk, Columns, Complements, GeneratedProblem
+from atfmgen.engine.generation.assembly import Chunk, Complements, GeneratedProblem
+from atfmgen.engine.generation.columns import Columns
 from atfmgen.engine.generation.extension import Entries, Extension, holds_when_whole, with_parts
 from atfmgen.engine.generation.owners import Owners
 from atfmgen.engine.generation.piecewise import add_piecewise
