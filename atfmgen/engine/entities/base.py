@@ -78,6 +78,7 @@ class Entity:
     kind = ""  # the keyword that declares it
     noun = ""
     dimension = 0  # of a set's members
+    recursive = False  # of a set or parameter: its formula reads its own members
 
     def __init__(self, name: str, owner: Owner) -> None:
         self.name = name
@@ -196,6 +197,10 @@ class Entity:
 
     def collection(self) -> SetCollection | None:
         """All sets of an indexed collection, where they can be had at once."""
+        return None
+
+    def sets_at(self, keys: Table) -> SetCollection | None:
+        """Of a recursive collection, the sets of at least those subscripts that are valid."""
         return None
 
     def suffixes(self) -> Mapping[str, str]:

@@ -14,9 +14,7 @@ from typing import Protocol
 
 import numpy as np
 
-from atfmgen.engine import extensions
 from atfmgen.engine.entities.base import looked_up
-from atfmgen.engine.entities.changes import reads_values
 from atfmgen.engine.evaluate.frame import Frame
 from atfmgen.engine.evaluate.layers.attempts import values_or_nan
 from atfmgen.engine.evaluate.layers.extent import most_members
@@ -57,15 +55,9 @@ class Recursive(Referent, Protocol):
 
 
 def starter(parameter: Recursive) -> Callable[[], Layering] | None:
-    """None if it matters when, or in which order, the members are computed. `--strict` notes each one that is read."""
-    node = parameter.formula
-    assert node is not None
-    if extensions.STRICT.is_on or node.has_variables or reads_values([node, *parameter.checks]):
-        return None
-    for check in parameter.checks:
-        if check.random or any(part.op == "ref" and part.entity is parameter for part in check.walk()):
-            return None
-    formula = Formula(parameter, parameter.dummies, node)
+    """None if the formula cannot be computed in layers."""
+    assert parameter.formula is not None
+    formula = Formula(parameter, parameter.dummies, parameter.formula)
     return partial(Layering, parameter, formula) if formula.is_supported else None
 
 
@@ -82,14 +74,12 @@ class Layering:
 
     @property
     def is_due(self) -> bool:
-        """Whether lazy reading should pause, so that its outermost level can try layers."""
         return self._spent >= self._next_try
 
     def note_terms(self, count: int) -> None:
         self._spent += count * _LAZY_TERM
 
     def value(self, key: Key, may_compute: bool) -> float | str | None:
-        """None leaves the member to lazy reading."""
         self._spent += _LAZY_MEMBER
         if may_compute and self.is_due:
             self._try_layers(Table.of_rows([key], len(key)))
@@ -143,7 +133,7 @@ class Layering:
         except InputError:  # from the indexing set, in a part that lazy reading may never come to
             self._next_try = math.inf
         if self._next_try < math.inf:
-            self._next_try = self._spent + max(_FIRST_TRY, self._spent - before)
+            self._next_try = self._spent + max(_FIRST_TRY, self._spent - (0 if members is None else before))
 
     def _reached(self, wanted: Table) -> Table | None:
         """The wanted members and all that they may read; None if the search gives way."""

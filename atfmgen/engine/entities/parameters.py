@@ -61,7 +61,7 @@ class Parameter(Valued):
         super().finish()
         self._computed.drop()
         self._start_layering = None
-        if self.recursive and self.arity:
+        if self._may_compute_ahead:
             from atfmgen.engine.entities.layering import starter  # few models need it, and start-up counts
 
             self._start_layering = starter(self)
@@ -220,13 +220,6 @@ class Parameter(Valued):
         if self._layering is None and self._start_layering and self.data_default is None:
             self._layering = self._start_layering()
         return self._layering
-
-    def _from_layers(self, key: Key) -> Value | None:
-        layers = self._layers()
-        return layers.value(key, may_compute=not self._depth) if layers else None
-
-    def _are_layers_due(self) -> bool:
-        return self._layering is not None and self._layering.is_due
 
     def column(self, keys: Sequence[Column], size: int) -> Column:
         if self._depth:

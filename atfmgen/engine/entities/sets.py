@@ -10,6 +10,7 @@ import numpy as np
 from atfmgen.engine import extensions
 from atfmgen.engine.entities.base import Origin, Owner
 from atfmgen.engine.entities.changes import Cached, Signal, losses_of, signals_of
+from atfmgen.engine.entities.set_layering import SetLayering
 from atfmgen.engine.entities.valued import Valued
 from atfmgen.engine.evaluate import scalar, vector
 from atfmgen.engine.evaluate.frame import Frame
@@ -32,6 +33,7 @@ class SetEntity(Valued):
         self.dimension = 1
         self.ordered = self.has_positions = self.circular = self.reversed = False
         self.order_by: Node | None = None
+        self._layering: SetLayering | None = None
         self._loss = Signal()  # as `signal`, but silent for a `let` that only adds members
         self.given: dict[Key, Table] = {}
         self._loaded: set[Key] = set()  # data may replace members from `let`, but not those from data
@@ -81,6 +83,7 @@ class SetEntity(Valued):
 
     def _forget(self) -> None:
         super()._forget()
+        self._layering = None
         if self._loss.watchers:
             self._loss.fire()
 
@@ -138,6 +141,20 @@ class SetEntity(Valued):
         if self.recursive or self.order_by or not self.arity:
             return None
         return self._collection.get() if self.formula is None or self._is_complete.get() else None
+
+    def sets_at(self, keys: Table) -> SetCollection | None:
+        if self._depth:
+            return None
+        self.prepare()
+        layers = self._layers()
+        return layers.sets_at(keys) if layers else None
+
+    def _layers(self) -> SetLayering | None:
+        if self.given or self.order_by:
+            return None
+        if self._layering is None and self.formula and self._may_compute_ahead:
+            self._layering = SetLayering(self, self.formula)
+        return self._layering
 
     def _gather(self) -> SetCollection:
         self.prepare()

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
 from atfmgen.engine import extensions
 from atfmgen.engine.entities.base import Declaration, Entity, Origin, Owner
-from atfmgen.engine.entities.changes import Cached, Signal, indexing_losses, signals_of
+from atfmgen.engine.entities.changes import Cached, Signal, indexing_losses, reads_values, signals_of
 from atfmgen.engine.evaluate.scalar import evaluate
 from atfmgen.engine.faults import EvaluationError, InvalidSubscripts
 from atfmgen.engine.language.nodes import Dummy, Node, bind_dummies, present
@@ -35,13 +35,24 @@ class _TooDeep(Exception):
         self.key = key
 
 
+class Layers(Protocol):
+    """Computes many members of a recursive definition together."""
+
+    @property
+    def is_due(self) -> bool:
+        """Whether lazy reading should pause, so that its outermost level can try layers."""
+
+    def value(self, key: Key, may_compute: bool) -> Any:
+        """None leaves the member to lazy reading."""
+
+
 class Valued(Entity):
     def __init__(self, name: str, owner: Owner) -> None:
         super().__init__(name, owner)
         self.memo = _Memo(self._missing)
         self.formula: Node | None = None  # after = or default
         self.defined = False  # the formula follows =, so no other value may be given
-        self.recursive = False
+        self._may_compute_ahead = False
         self.checks: list[Node] = []
         self.origins: list[Origin] = []
         self.may_update = False
@@ -68,6 +79,7 @@ class Valued(Entity):
             is_own = node.op == "ref" and node.entity is self
             node.recursive = is_own or any(part.recursive for part in node.parts)
         self.recursive = self.formula is not None and self.formula.recursive
+        self._may_compute_ahead = self.recursive and self.arity > 0 and self._is_order_free()
         self._locals = [*self.dummies, *(dummy for node in self.all_nodes() for dummy in node.local_dummies())]
         self.forget_signals()
         self._is_complete.drop()
@@ -198,12 +210,13 @@ class Valued(Entity):
 
     def _recursively(self, key: Key) -> Any:
         """Python's stack is short, so a long chain of members is computed from its far end."""
+        layers = self._layers()
         waiting = {key: None}
         while True:
-            value = self._from_layers(key)
+            value = layers.value(key, may_compute=not self._depth) if layers else None
             if value is not None:
                 return value
-            if self._depth >= _DEEPEST_RECURSION or (self._depth and self._are_layers_due()):
+            if self._depth >= _DEEPEST_RECURSION or (self._depth and layers and layers.is_due):
                 raise _TooDeep(key)
             current = next(reversed(waiting))
             saved = [dummy.value for dummy in self._locals]
@@ -226,12 +239,15 @@ class Valued(Entity):
                 return value
             self._remembered(current, value)
 
-    def _from_layers(self, key: Key) -> Any:
-        """The value of a recursive definition, if it is computed together with many others, or else None."""
-        return None
+    def _layers(self) -> Layers | None:
+        raise NotImplementedError
 
-    def _are_layers_due(self) -> bool:
-        return False
+    def _is_order_free(self) -> bool:
+        """Whether it is all the same when, and in which order, members are computed. `--strict` notes each one read."""
+        nodes = [*present(self.formula), *self.checks]
+        if extensions.STRICT.is_on or reads_values(nodes) or any(node.random or node.has_variables for node in nodes):
+            return False
+        return not any(node.op == "ref" and node.entity is self for check in self.checks for node in check.walk())
 
     def _try_all(self) -> bool:
         """A member that has no value is an error only where it is used, as with AMPL's `option lazy`."""

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, Protocol
 
 from atfmgen.engine.store.symbols import Column, Key
-from atfmgen.engine.store.table import SetCollection
+from atfmgen.engine.store.table import SetCollection, Table
 from atfmgen.engine.syntax.tree import Tree
 from atfmgen.errors import Place
 from atfmgen.text.literals import Value
@@ -28,6 +28,7 @@ class Referent(Protocol):
     alias: str
     arity: int
     dimension: int
+    recursive: bool
 
     def reference(self, subscripts: Sequence[Node], tree: Tree) -> Node: ...
 
@@ -36,6 +37,8 @@ class Referent(Protocol):
     def column(self, keys: Sequence[Column], size: int) -> Column: ...
 
     def collection(self) -> SetCollection | None: ...
+
+    def sets_at(self, keys: Table) -> SetCollection | None: ...
 
     def suffixes(self) -> Mapping[str, str]: ...
 

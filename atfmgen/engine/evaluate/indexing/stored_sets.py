@@ -41,10 +41,15 @@ def stored(evaluator: Evaluator, node: Node, frame: Frame) -> Stored | None:
             frame.bind(0)
             raise
         return Stored(table, [], np.zeros(frame.size, np.intp), np.full(frame.size, table.size))
-    collection = node.entity.collection() if node.op == "ref" else None
-    if collection is None:
+    if node.op != "ref":
+        return None
+    collection = node.entity.collection()
+    if collection is None and (node.random or not node.entity.recursive):
         return None
     subscripts = evaluator.columns(node.args, frame)
+    collection = collection or node.entity.sets_at(Table(subscripts, frame.size))
+    if collection is None:
+        return None
     found = collection.keys.find(subscripts, frame.size)
     if found.min() < 0:
         frame.bind(int(found.argmin()))

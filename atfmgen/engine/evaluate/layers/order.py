@@ -32,15 +32,27 @@ def guessed_levels(formula: Formula, members: Table, rows: Rows) -> Column | Non
     for signs in directions:  # those with the fewest levels first
         if (np.array(signs) @ steps > 0).all():
             return sum((sign * axis for sign, axis in zip(signs, axes, strict=True) if sign), np.zeros(members.size))
-    return None
+    return _in_turn(readers, read, members.size)
 
 
 def exact_levels(formula: Formula, members: Table, rows: Rows) -> Column:
-    """The length of the longest chain of references from each member; infinite if one leads to a circle."""
+    """From all references: at worst the longest chain of them from each member, infinite if one leads to a circle."""
     readers, read = _references(formula, members, rows)
+    in_turn = _in_turn(readers, read, members.size)
+    if in_turn is not None:
+        return in_turn
     order = np.argsort(read, kind="stable")
     levels = longest_chains(np.searchsorted(read[order], np.arange(members.size + 1)), readers[order])
     return np.where(levels < 0, np.inf, levels)
+
+
+def _in_turn(readers: Rows, read: Rows, size: int) -> Column | None:
+    """One member a level, if all read only earlier members, or only later ones."""
+    if (read < readers).all():
+        return np.arange(float(size))
+    if (read > readers).all():
+        return -np.arange(float(size))
+    return None
 
 
 def _references(formula: Formula, members: Table, rows: Rows) -> tuple[Rows, Rows]:

@@ -30,7 +30,7 @@ class Formula:
         self.dummies = dummies
         self.node = node
         self._simpler: dict[Node, Node] = {}
-        self.is_supported = not node.random and self._is_supported(node)
+        self.is_supported = self._is_supported(node)
 
     def is_read(self, node: Node) -> bool:
         return node.op == "ref" and node.entity is self.parameter
