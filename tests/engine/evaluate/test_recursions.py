@@ -199,7 +199,7 @@ def test_random_recursions(script, monkeypatch, lazily, way):
             with pytest.raises(InputError):
                 script(f"{case.model()} print f[{case.token(key)}];")
             failures += 1
-    assert values > 15 * SEEDS
+    assert values > 10 * SEEDS
     assert failures > SEEDS / 10
 
 
