@@ -20,10 +20,10 @@ CASES = {
     "loading": ("real-size.atfm", 5, f"--method exact {_LARGE_DAY}"),
     "compiling": ("real-size.atfm", 10, f"--method exact {_LARGE_DAY}"),
     "relaxation": ("real-size.atfm", 10, "--method exact"),
-    "presolve": ("real-size.atfm", 10, "--method integer"),
+    "presolve": ("holding.atfm", 10, "--method integer"),
     "root": ("real-size.atfm", 60, "--method exact"),
     "abgi": ("holding.atfm", 60, "--method abgi --set airports=23 --set connected=77"),
-    "nonlinear": ("martin-campo-conflict.atfm", 10, "--formulation heading --set max-turn=30 --set aircraft=20"),
+    "nonlinear": ("martin-campo-conflict.atfm", 10, "--formulation heading --set max-turn=30"),
 }
 
 

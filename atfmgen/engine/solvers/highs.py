@@ -63,6 +63,7 @@ class Highs(Backend):
         elif reply is not None:
             enough = False
             if int(kind) == int(_Callback.kCallbackSimplexInterrupt):
+                self.best = self.best._replace(iterations=data.simplex_iteration_count)
                 enough = self._pace.step()
             elif int(kind) == int(_Callback.kCallbackMipInterrupt):
                 enough = self._note_bounds(data)
@@ -78,6 +79,7 @@ class Highs(Backend):
         """Whether a target is reached."""
         if self._searching is None or self._searching.is_completing_start:
             return False
+        self.best = self.best._replace(nodes=data.mip_node_count)
         self.proved(data.mip_dual_bound)
         return self._targets is not None and self._targets.step(data.mip_primal_bound, data.mip_dual_bound)
 
