@@ -28,6 +28,9 @@ def finished(team: Team, problem: SolverProblem, answer: Answer, settings: Setti
     point = within_domains(problem, np.clip(answer.values, tight.lower, tight.upper))
     if answer.code == backend.OPTIMAL and runs_away(problem, answer):
         return answer._replace(code=backend.DOUBTFUL, detail=RUNS_AWAY, bound=None)
+    if team.stopping and settings.stop_file:  # which is also how a runner ends a search at its time limit
+        team = team.afresh()
+        settings = settings._replace(time_limit=_POLISH_SECONDS, stop_file="")
     if settings.time_limit is not None:
         settings = settings._replace(time_limit=max(settings.time_limit, team.seconds() + _POLISH_SECONDS))
     fine = polished(team, problem, point, settings)

@@ -34,5 +34,9 @@ class Team:
         self.stopping = member.stopping
         return answer._replace(title=member.title)
 
+    def afresh(self) -> Team:
+        """The same solvers with a new clock, and not stopped."""
+        return Team(self._member)
+
     def seconds(self) -> float:
         return time.monotonic() - self._began
