@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import argparse
 import json
+import os
 import subprocess
 import tempfile
 import time
@@ -14,6 +15,7 @@ from pathlib import Path
 
 RUNS = Path(__file__).parents[1] / "runs"
 _LARGE_DAY = "--set flights=30000 --set capacity=780 --set departures=36 --set arrivals=36"
+_CIRCLE = "--set max-turn=30 --set aircraft=12 --set levels=1 --set layout=circle"
 # The description, the limit and further arguments.
 CASES = {
     "reading": ("real-size.atfm", 2, f"--method exact {_LARGE_DAY}"),
@@ -23,15 +25,18 @@ CASES = {
     "presolve": ("holding.atfm", 10, "--method integer"),
     "root": ("real-size.atfm", 60, "--method exact"),
     "abgi": ("holding.atfm", 60, "--method abgi --set airports=23 --set connected=77"),
-    "nonlinear": ("martin-campo-conflict.atfm", 10, "--formulation heading --set max-turn=30"),
+    "nonlinear": ("martin-campo-conflict.atfm", 10, f"--formulation heading {_CIRCLE}"),
 }
 
 
 def measured(program: str, description: str, limit: int, arguments: str) -> str:
+    environment = dict(os.environ)
+    if program != "atfmgen":  # or it might import this release
+        environment.pop("PYTHONPATH", None)
     with tempfile.TemporaryDirectory() as out:
         command = [program, "solve", str(RUNS / description), "--time-limit", str(limit), "--json", "--out", out]
         began = time.perf_counter()
-        done = subprocess.run([*command, *arguments.split()], capture_output=True, text=True)
+        done = subprocess.run([*command, *arguments.split()], capture_output=True, text=True, env=environment)
         seconds = time.perf_counter() - began
     result = json.loads(done.stdout)
     if result["status"] == "error" or (result["objective"] is not None and not result["verified"]):

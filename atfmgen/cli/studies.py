@@ -27,8 +27,12 @@ def batch(
     dry_run: Annotated[bool, Option("--dry-run", help="List the runs, and start none.")] = False,
 ) -> None:
     """Do the runs of a study that are missing, changed or failed."""
-    with printing.progress_bar() as progress:
-        frame = atfmgen.batch(study, out, jobs=jobs, scheduler=scheduler, dry_run=dry_run, progress=progress)
+    try:
+        with printing.progress_bar() as progress:
+            frame = atfmgen.batch(study, out, jobs=jobs, scheduler=scheduler, dry_run=dry_run, progress=progress)
+    except KeyboardInterrupt:
+        print("Interrupted. The runs that ended are saved, and the same command does the rest.", file=sys.stderr)
+        raise
     runs = frame.to_dict("records")
     failed = [run for run in runs if run["state"] == "failed" and not dry_run]
     shown = runs if dry_run else failed[:_FAILURES_SHOWN]

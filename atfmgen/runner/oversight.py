@@ -17,7 +17,9 @@ Take = Callable[[float | None, float | None], None]  # an objective and a bound
 _BREAK = "<BREAK>"  # the engine's word for Ctrl-C, which the stop file stands for
 _PATIENCE_SECONDS = 0.4  # for a request that is still running when the time is up
 _OVERRUN_SECONDS = 0.5  # for a solver to stop at its own limit
-_PROGRAM_SECONDS = 5.0  # for a solver's program to write its plan after Ctrl-C
+# For a solver's program to write its plan: at the time limit, and for a user who can press Ctrl-C again.
+_PROGRAM_SECONDS = 5.0
+_ATTENDED_SECONDS = 30.0
 
 
 class CutOff(BaseException):
@@ -106,5 +108,6 @@ class ProgramOversight(Oversight):
         if not self.has_stopped and (overdue > _OVERRUN_SECONDS or not is_at_own_limit):
             self._job.connection.interrupt()
             self.has_stopped = True
-        if overdue > _PROGRAM_SECONDS and not self._job.standing.interrupted and not self._job.has_unread_plan:
+        patience = _ATTENDED_SECONDS if self._job.standing.interrupted else _PROGRAM_SECONDS
+        if overdue > patience and not self._job.has_unread_plan:
             raise CutOff

@@ -12,7 +12,7 @@ from atfmgen.blueprint.formulation import Formulation
 from atfmgen.emit.solver_keywords import Request, solver_options
 from atfmgen.errors import AtfmgenError
 from atfmgen.runner.outcomes import INFEASIBLE, NO_SOLUTION, Reply
-from atfmgen.runner.oversight import BuiltInOversight, Overseen, ProgramOversight, Take
+from atfmgen.runner.oversight import BuiltInOversight, CutOff, Overseen, ProgramOversight, Take
 from atfmgen.text.literals import quote
 from atfmgen.text.solver_names import GLOBAL, known_name, recorded_name
 
@@ -90,7 +90,7 @@ class SolverCall:
             raise SolverRefused(reply.message, remedy=remedy)
         named = known_name(re.split(r"\W", reply.message)[0])  # a built-in solver's message begins with its name
         reply = reply._replace(solver=named or reply.solver)
-        if not oversight.has_stopped:
+        if not (oversight.has_stopped or job.standing.interrupted):  # on Windows, Ctrl-C reaches the engine itself
             return reply
         if "interrupted" in reply.message:  # the engine has then not shown it
             job.write_log(f"{reply.message}\n")
@@ -100,7 +100,13 @@ class SolverCall:
         job = self._job
         before = job.connection.value("_total_solve_elapsed_time")
         oversight = ProgramOversight(job, time.perf_counter() + job.time_left)
-        job.connection.run(f"{statements} solve;", oversight)
+        try:
+            job.connection.run(f"{statements} solve;", oversight)
+        except AtfmgenError as error:
+            if not oversight.has_stopped:
+                raise
+            job.write_log(f"{error}\n")  # AMPL's complaint of a program that Ctrl-C has ended
+            raise CutOff from None
         if not oversight.has_stopped:
             return self._read()[0]
         if job.connection.value("_total_solve_elapsed_time") == before:  # the result is still an earlier solve's

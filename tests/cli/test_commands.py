@@ -77,7 +77,7 @@ def test_a_stopped_solve_leaves_no_child(tmp_path, name):
     children = process.children(recursive=True)
     process.send_signal(getattr(signal, name))
     errors = process.communicate(timeout=120)[1]
-    assert children and process.returncode != 0 and "Traceback" not in errors
+    assert children and process.returncode == -getattr(signal, name) and "Traceback" not in errors
     assert all(child.status() == psutil.STATUS_ZOMBIE for child in psutil.wait_procs(children, timeout=5)[1])
 
 

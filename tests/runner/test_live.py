@@ -146,7 +146,9 @@ def test_the_history_has_only_gains_and_claims_no_more_than_the_result():
 @pytest.mark.parametrize("family", ["ground-holding", "airspace-config"])
 def test_a_history_ends_at_the_result(described, engine, family):
     seen = []
-    result = atfmgen.solve(described(atfmgen.example(family)), engine=engine, watch=seen.append)
+    log = []
+    result = atfmgen.solve(described(atfmgen.example(family)), engine=engine, watch=seen.append, log=log.append)
+    assert ("Coefficient ranges" in "".join(log)) == (result.solver == "highs")
     assert result.history[-1][1:] == (result.objective, result.bound) and not (result.interrupted or result.timed_out)
     assert seen and all(one.bound is None or one.bound <= result.objective + 1e-6 for one in seen)
     assert all(one.objective is None or one.objective >= result.objective - 1e-4 for one in seen)
