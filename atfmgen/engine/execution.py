@@ -7,6 +7,7 @@ from atfmgen.engine.entities.model import Model
 from atfmgen.engine.failures import Failures
 from atfmgen.engine.faults import InvalidSubscripts
 from atfmgen.engine.script.context import Action, Context, barred
+from atfmgen.engine.script.forms import Form, Formed, Statement
 from atfmgen.engine.syntax.tree import Tree
 from atfmgen.errors import AtfmgenError
 from atfmgen.text.limits import DATA_LOOP_PASSES
@@ -42,32 +43,56 @@ class Executor:
             raise barred(tree)
         return compiler_for(tree.kind)(context, tree)
 
-    def deferred(self, context: Context, tree: Tree) -> Action:
-        workspace = context.workspace
-        action: Action | None = None
-        revision = -1
+    def deferred(self, context: Context, tree: Tree) -> Statement:
+        return _Deferred(self, context, tree)
 
-        def run() -> None:
-            nonlocal action, revision
-            try:
-                if action is None or revision != workspace.revision:
-                    action = self.compiled(context, tree)
-                    revision = workspace.revision
-                if self.tracing:
-                    context.console.write("trace", _trace_line(tree))
-                action()
-            except AtfmgenError as error:
-                error.place = error.place or tree.place
-                if isinstance(error, InvalidSubscripts):
-                    error.discard_once()
-                    if tree.kind in ("solve", "write"):
-                        _discard_the_rest(workspace.model, error)
-                if not self.failures.survive(error, workspace.options):
-                    raise
-                if isinstance(error, InvalidSubscripts) and tree.kind in _COMPLETE_ANYWAY:
-                    run()
 
-        return run
+class _Deferred:
+    """The commands' `Statement`."""
+
+    def __init__(self, executor: Executor, context: Context, tree: Tree) -> None:
+        self.tree = tree
+        self._executor = executor
+        self._context = context
+        self._workspace = context.workspace
+        self._action: Action
+        self._form: Form | None = None
+        self._revision = -1
+
+    def _bind(self) -> None:
+        action = self._executor.compiled(self._context, self.tree)
+        self._action, self._form = action if isinstance(action, Formed) else (action, None)
+        self._revision = self._workspace.revision
+
+    def run(self) -> None:
+        try:
+            if self._revision != self._workspace.revision:
+                self._bind()
+            if self._executor.tracing:
+                self._context.console.write("trace", _trace_line(self.tree))
+            self._action()
+        except AtfmgenError as error:
+            self.recover(error)
+
+    def form(self) -> Form | None:
+        try:
+            if self._revision != self._workspace.revision:
+                with self._workspace.looking_ahead():
+                    self._bind()
+        except AtfmgenError:
+            return None
+        return self._form
+
+    def recover(self, error: AtfmgenError) -> None:
+        error.place = error.place or self.tree.place
+        if isinstance(error, InvalidSubscripts):
+            error.discard_once()
+            if self.tree.kind in ("solve", "write"):
+                _discard_the_rest(self._workspace.model, error)
+        if not self._executor.failures.survive(error, self._workspace.options):
+            raise error
+        if isinstance(error, InvalidSubscripts) and self.tree.kind in _COMPLETE_ANYWAY:
+            self.run()
 
 
 def _trace_line(tree: Tree) -> str:

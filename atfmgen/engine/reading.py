@@ -19,6 +19,7 @@ from atfmgen.engine.language.rules import binder_for
 from atfmgen.engine.paths import existing
 from atfmgen.engine.script.context import Context
 from atfmgen.engine.script.cursor import Cursor
+from atfmgen.engine.script.forms import Jump
 from atfmgen.engine.script.streams import Streams
 from atfmgen.engine.script.workspace import Workspace
 from atfmgen.engine.syntax.lexer import include_phrase, skip_blank
@@ -129,7 +130,7 @@ class Reader:
         except IncompleteInput:
             cursor.source = unspliced  # a prompt reads the statement again when it has the rest
             raise
-        except flow.Jump as jump:
+        except Jump as jump:
             if len(self.cursors) > 1:
                 raise  # the loop may be in the file that reads this one
             raise jump.stray() from None
@@ -188,7 +189,7 @@ class Reader:
         self._execute(Context(binder, self._workspace, self._streams, self._executor, self), tree)
 
     def _execute(self, context: Context, tree: Tree) -> None:
-        self._executor.deferred(context, tree)()
+        self._executor.deferred(context, tree).run()
 
     def _log(self, cursor: Cursor, start: int, option: str) -> None:
         options = self._workspace.options

@@ -24,6 +24,7 @@ from atfmgen.engine.language.nodes import SET, SYMBOL, Indexing, Node, set_node
 from atfmgen.engine.language.sets import common_dimension
 from atfmgen.engine.rule_table import RuleTable
 from atfmgen.engine.script.context import Action, Compiler, Context
+from atfmgen.engine.script.forms import Assignment, Formed
 from atfmgen.engine.store import edits
 from atfmgen.engine.store.symbols import Column, Key, encode
 from atfmgen.engine.store.table import Table
@@ -88,8 +89,9 @@ def _assignment(binder: Binder, indexing: Indexing | None, target: Tree, suffix:
     value = closure(node)
     if isinstance(entity, Valued) and entity.checks:
         assign = _checking(entity, assign, binder)
+    form = Assignment(indexing, entity, subscripts, node, assign)
     if indexing is None:
-        return lambda: assign(key(), value())
+        return Formed(lambda: assign(key(), value()), form)
 
     def run() -> None:
         # As in AMPL, every right side is evaluated before anything is assigned.
@@ -99,7 +101,7 @@ def _assignment(binder: Binder, indexing: Indexing | None, target: Tree, suffix:
             for member, result in [(key(), value()) for _ in scalar.each_member(indexing)]:
                 assign(member, result)
 
-    return run
+    return Formed(run, form)
 
 
 def _as_edits(node: Node, target: SetEntity) -> Node | None:

@@ -1,17 +1,13 @@
-"""Blocks, conditions, loops, and reading other files."""
+"""Blocks, conditions, jumps, and reading other files."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
-from atfmgen.engine.evaluate.evaluator import Closure
-from atfmgen.engine.evaluate.scalar import closure, stream, text_argument
-from atfmgen.engine.faults import AmplSyntaxError, Unsupported
-from atfmgen.engine.language.nodes import bind_dummies
+from atfmgen.engine.evaluate.scalar import closure, text_argument
+from atfmgen.engine.faults import Unsupported
 from atfmgen.engine.rule_table import RuleTable
 from atfmgen.engine.script.context import Action, Compiler, Context
+from atfmgen.engine.script.forms import Block, Choice, Formed, Jump, Leave
 from atfmgen.engine.syntax.tree import Tree
-from atfmgen.text.limits import DATA_LOOP_PASSES
 
 COMMANDS = RuleTable[Compiler]()
 
@@ -23,126 +19,49 @@ class EndOfInput(Exception):
         self.of_all = of_all
 
 
-class Jump(Exception):
-    """`break` or `continue`, on its way to its loop."""
-
-    def __init__(self, tree: Tree) -> None:
-        self.tree = tree
-        self.loop: str | None = tree.children[0].text if tree.children[0] else None
-
-    def stray(self) -> AmplSyntaxError:
-        where = f"a loop named {self.loop}" if self.loop else "a loop"
-        return AmplSyntaxError(f"{self.tree.kind} is not inside {where}.", self.tree.place, "Move it into one.")
-
-
 @COMMANDS.add("nothing", "block")
 def _block(context: Context, tree: Tree) -> Action:
-    actions = [context.execution.deferred(context, child) for child in tree.children if child.kind != "nothing"]
-    if len(actions) == 1:
-        return actions[0]
+    statements = [context.execution.deferred(context, child) for child in tree.children if child.kind != "nothing"]
 
     def run() -> None:
-        for action in actions:
-            action()
+        for statement in statements:
+            statement.run()
 
-    return run
+    return Formed(run, Block(statements))
 
 
 @COMMANDS.add("if_command")
 def _if(context: Context, tree: Tree) -> Action:
     test, first, second = tree.children
-    condition = closure(context.binder.logical(test))
+    node = context.binder.logical(test)
+    condition = closure(node)
     then = context.execution.deferred(context, first)
     otherwise = context.execution.deferred(context, second) if second else None
 
     def run() -> None:
         if condition():
-            then()
+            then.run()
         elif otherwise:
-            otherwise()
+            otherwise.run()
 
-    return run
-
-
-def _loop_body(context: Context, name: Tree | None, body: Tree) -> Callable[[], bool]:
-    """Runs one pass, and tells whether the loop goes on."""
-    action = context.execution.deferred(context, body)
-    own_names = (None, name.text if name else None)
-    is_counted = context.execution.is_restricted
-
-    def run() -> bool:
-        if is_counted:
-            context.execution.count_pass()
-        try:
-            action()
-        except Jump as jump:
-            if jump.loop not in own_names:
-                raise
-            return jump.tree.kind == "continue"
-        return True
-
-    return run
-
-
-@COMMANDS.add("for")
-def _for(context: Context, tree: Tree) -> Action:
-    indexing, inner = context.binder.indexing(tree.children[1])
-    body = _loop_body(context._replace(binder=inner), tree.children[0], tree.children[2])
-    limit = DATA_LOOP_PASSES if context.execution.is_restricted else None
-
-    def run() -> None:
-        for key in stream(indexing, limit):
-            bind_dummies(indexing.dummies, key)
-            if not body():
-                break
-
-    return run
-
-
-@COMMANDS.add("repeat")
-def _repeat(context: Context, tree: Tree) -> Action:
-    name, before, block, after = tree.children
-    body = _loop_body(context, name, block)
-    enters = _test(context, before)
-    goes_on = _test(context, after)
-
-    def run() -> None:
-        while enters() and body() and goes_on():
-            pass
-
-    return run
-
-
-def _test(context: Context, tree: Tree | None) -> Callable[[], bool]:
-    if tree is None:
-        return lambda: True
-    wanted = tree.word == "while"
-    condition: Closure | None = None
-    revision = -1
-
-    def passes() -> bool:
-        nonlocal condition, revision
-        if condition is None or revision != context.workspace.revision:  # the body may declare or reset what it reads
-            condition = closure(context.binder.logical(tree.children[1]))
-            revision = context.workspace.revision
-        return bool(condition() == wanted)
-
-    return passes
+    return Formed(run, Choice(node, then, otherwise))
 
 
 @COMMANDS.add("break", "continue", "end")
 def _jump(context: Context, tree: Tree) -> Action:
-    def run() -> None:
-        target = tree.children[0].text if tree.children and tree.children[0] else None
-        if target in ("all", "commands") and len(context.input.cursors) < 2:
-            context.streams.close_all()
-            raise SystemExit(0)
-        if tree.kind == "end" or target in ("all", "commands"):
-            context.input.data_mode = False
-            raise EndOfInput(of_all=target == "all")
+    target = tree.children[0].text if tree.children and tree.children[0] else None
+
+    def jump() -> None:
         raise Jump(tree)
 
-    return run
+    def end_input() -> None:
+        if target and len(context.input.cursors) < 2:
+            context.streams.close_all()
+            raise SystemExit(0)
+        context.input.data_mode = False
+        raise EndOfInput(of_all=target == "all")
+
+    return end_input if tree.kind == "end" or target in ("all", "commands") else Formed(jump, Leave(target))
 
 
 @COMMANDS.add("exit")

@@ -12,8 +12,9 @@ from atfmgen.engine.script.context import Compiler
 KINDS_BY_MODULE = {
     "declarations": "set param var arc minimize maximize constraint node problem_declaration redeclare",
     "checks": "plain_check indexed_check check reset_checks delete_check redeclare_check",
-    "flow": "nothing block if_command for repeat break continue end exit model data include commands"
+    "flow": "nothing block if_command break continue end exit model data include commands"
     " model_from_program data_from_program commands_from_program",
+    "looping": "for repeat",
     "assignments": "let fix_at unfix_at",
     "problems": "fix unfix drop restore objective problem",
     "environments": "environ environ_declaration environ_copy",

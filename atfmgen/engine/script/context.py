@@ -10,6 +10,7 @@ from atfmgen.engine.faults import Unsupported
 from atfmgen.engine.language.binder import Binder
 from atfmgen.engine.language.nodes import Dummy
 from atfmgen.engine.script.cursor import Cursor
+from atfmgen.engine.script.forms import Statement
 from atfmgen.engine.script.logfile import LoggingConsole
 from atfmgen.engine.script.streams import Streams
 from atfmgen.engine.script.workspace import Workspace
@@ -36,8 +37,7 @@ class Execution(Protocol):
 
     def compiled(self, context: Context, tree: Tree) -> Action: ...
 
-    def deferred(self, context: Context, tree: Tree) -> Action:
-        """Compile when first reached, since the statements before it may declare the names it uses."""
+    def deferred(self, context: Context, tree: Tree) -> Statement: ...
 
 
 class Input(Protocol):

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import gc
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -35,6 +36,7 @@ class Workspace:
         self.initial_options = initial_options()
         self.status = Status()
         self.revision = 0  # counts the changes that outdate compiled commands
+        self._is_looking_ahead = False
         self._collected = time.process_time()
         self._start_model(dict(self.initial_options))
 
@@ -85,7 +87,18 @@ class Workspace:
         return self._solvers
 
     def caution(self, error: AtfmgenError) -> None:
+        if self._is_looking_ahead:
+            raise error
         self._console.caution(error)
+
+    @contextmanager
+    def looking_ahead(self) -> Iterator[None]:
+        """While a statement is bound before it is reached, a warning stops that, to be given at its proper time."""
+        self._is_looking_ahead = True
+        try:
+            yield
+        finally:
+            self._is_looking_ahead = False
 
     def _notice(self, text: str) -> None:
         self._console.warn(AtfmgenError(text))

@@ -7,7 +7,8 @@ import re
 from atfmgen.engine import extensions
 from atfmgen.engine.commands.registry import compiler_for
 from atfmgen.engine.faults import AmplSyntaxError, EvaluationError, Unsupported
-from atfmgen.engine.script.context import Action, Context
+from atfmgen.engine.script.context import Action, Context, Execution
+from atfmgen.engine.script.forms import Statement
 from atfmgen.engine.strict.statements import ENTITIES, walk
 from atfmgen.engine.syntax.tree import Tree
 from atfmgen.errors import Place
@@ -27,7 +28,7 @@ def check(context: Context, tree: Tree) -> list[Place]:
         if part.kind in ("model", "include") and part.children[0]:
             _check_file_name(context, part.children[0])
             files.append(part.children[0].place)
-    rehearsal = _Rehearsal()
+    rehearsal = _Rehearsal(context.execution)
     rehearsal.deferred(context._replace(execution=rehearsal), tree)
     return files
 
@@ -53,13 +54,16 @@ class _Rehearsal:
     solves = False
     is_restricted = False
 
+    def __init__(self, execution: Execution) -> None:
+        self._execution = execution
+
     def count_pass(self) -> None:
         pass
 
     def compiled(self, context: Context, tree: Tree) -> Action:
         return compiler_for(tree.kind)(context, tree)
 
-    def deferred(self, context: Context, tree: Tree) -> Action:
+    def deferred(self, context: Context, tree: Tree) -> Statement:
         try:
             if tree.kind == "repeat":
                 for test in filter(None, tree.children[1::2]):
@@ -69,4 +73,4 @@ class _Rehearsal:
             extensions.UNREACHED_ERROR.note(error.place or tree.place, error.message)
         except (EvaluationError, Unsupported):
             pass  # reported if the statement is reached
-        return lambda: None
+        return self._execution.deferred(context, tree)

@@ -13,7 +13,7 @@ from atfmgen.engine.store.symbols import Key
 from atfmgen.engine.store.table import Table
 
 LARGE = 60  # members from which setting up arrays pays
-_TYPICAL_SIZE = 6  # assumed for a set that is not worth evaluating just to count it
+TYPICAL_SIZE = 6  # assumed for a set that is not worth evaluating just to count it
 
 
 def is_few(count: float) -> bool:
@@ -30,7 +30,7 @@ def is_large(evaluator: Evaluator, indexing: Indexing) -> bool:
         if over.op not in ("ref", "range", "literal") and over.free.isdisjoint(indexing.bound):
             return True
         try:
-            size *= _TYPICAL_SIZE if over.random or over.free & indexing.bound else ranges.size(evaluator, over)
+            size *= TYPICAL_SIZE if over.random or over.free & indexing.bound else ranges.size(evaluator, over)
         except EvaluationError:
             return False  # the plain loop decides whether it is ever reached
         if size >= LARGE:

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+import operator
 from collections.abc import Callable, Iterator
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -20,7 +22,7 @@ SCALAR_RULES = RuleTable[ScalarRule]()
 VECTOR_RULES = RuleTable[VectorRule]()
 
 _REDUCTIONS: dict[str, Callable[[Iterator[Any]], Any]] = {
-    "sum": lambda values: sum(values, 0.0),
+    "sum": lambda values: reduce(operator.add, values, 0.0),  # as arrays add; Python's sum rounds otherwise from 3.12
     "prod": lambda values: math.prod(values, start=1.0),
     "min": lambda values: min(values, default=math.inf),
     "max": lambda values: max(values, default=-math.inf),
@@ -43,10 +45,10 @@ _FOLDS: dict[str, tuple[np.ufunc, float]] = {
 def _scalar_reduction(evaluator: Evaluator, node: Node) -> Closure:
     indexing = node.indexing
     body = evaluator.closure(node.args[0])
-    reduce = _REDUCTIONS[node.op]
+    fold = _REDUCTIONS[node.op]
 
     def plainly() -> Any:
-        return reduce(body() for _ in iteration.loop(evaluator, indexing))
+        return fold(body() for _ in iteration.loop(evaluator, indexing))
 
     def run() -> Any:
         if not iteration.is_large(evaluator, indexing):

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 import operator
 import re
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, NoReturn
 
 from atfmgen.engine.evaluate.evaluator import Closure, Evaluator, ScalarRule, locate
 from atfmgen.engine.evaluate.piecewise import pieces_closure, piecewise_value
@@ -17,8 +17,10 @@ from atfmgen.engine.language.nodes import LIST, NUMBER, Node
 from atfmgen.engine.rule_table import RuleTable
 from atfmgen.engine.store.symbols import literal
 from atfmgen.errors import AtfmgenError, InputError
+from atfmgen.text.literals import Value
 
 SCALAR_RULES = RuleTable[ScalarRule]()
+CALL_ERRORS = (InputError, ArithmeticError, ValueError, TypeError, IndexError, re.error)
 
 _ARITHMETIC: dict[str, Callable[[float, float], float]] = {
     "/": operator.truediv,
@@ -194,13 +196,17 @@ def _call(evaluator: Evaluator, node: Node) -> Closure:
         values = arguments()
         try:
             return function(*values)
-        except InputError as error:
-            raise EvaluationError(error.message, error.place or node.place, error.remedy) from None
-        except (ArithmeticError, ValueError, TypeError, IndexError, re.error) as error:
-            message = f"can't evaluate {node.value.name}({', '.join(map(literal, values))}): {error}."
-            raise EvaluationError(message, node.place, "Correct the arguments, or guard this with if.") from None
+        except CALL_ERRORS as error:
+            fail_call(node, values, error)
 
     return run
+
+
+def fail_call(node: Node, values: Sequence[Value], error: Exception) -> NoReturn:
+    if isinstance(error, InputError):
+        raise EvaluationError(error.message, error.place or node.place, error.remedy) from None
+    message = f"can't evaluate {node.value.name}({', '.join(map(literal, values))}): {error}."
+    raise EvaluationError(message, node.place, "Correct the arguments, or guard this with if.") from None
 
 
 @SCALAR_RULES.add("piecewise")

@@ -181,6 +181,10 @@ def contains(evaluator: Evaluator, node: Node) -> Callable[[Key], bool]:
     return lambda key: bool(table().holds(key))
 
 
+def in_range(value: Value, first: float, last: float, step: float, node: Node) -> bool:
+    return _in_progression(value, first, step, ranges.counted(first, last, step, node))
+
+
 def _in_progression(value: Value, first: float, step: float, count: float) -> bool:
     if isinstance(value, str) or not math.isfinite(value - first):
         return False

@@ -1,0 +1,1 @@
+"""Loops that run for long, made into Python functions."""
