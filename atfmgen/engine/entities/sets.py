@@ -183,7 +183,7 @@ class SetEntity(Valued):
         members = edits.unsorted(value)
         added = edits.added_since(self._accepted.get().get(key), members)
         if added is None or not self._are_inside(key, added):
-            self._check_whole(key, value)
+            self._check_whole(key, edits.plain(value))
         self._accepted.get()[key] = members
 
     def _are_inside(self, key: Key, members: list[Key]) -> bool:

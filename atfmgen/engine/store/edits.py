@@ -135,6 +135,11 @@ def unsorted(table: Table) -> Table:
     return table.unsorted if isinstance(table, Sorted) else table
 
 
+def plain(table: Table) -> Table:
+    """For reading it once as arrays, which would otherwise count against further edits."""
+    return Table.of_rows(table.rows, table.dimension) if isinstance(table, Edited) else table
+
+
 def edited(table: Table, kind: str, other: Table) -> Table:
     """`table union other`, `other union table` or `table diff other`."""
     if not other.size:
