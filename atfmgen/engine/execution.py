@@ -24,19 +24,21 @@ class Executor:
         self.tracing = False
         self.solves = True
         self._allowed: frozenset[str] | None = None
-        self._passes = 0
+        self.passes = 0
 
     def restrict_to(self, kinds: frozenset[str]) -> None:
         """From now on, refuse other kinds of statement, and whatever writes a file or runs a program."""
         self._allowed = kinds
+        self.passes = 0
 
     @property
     def is_restricted(self) -> bool:
         return self._allowed is not None
 
     def count_pass(self) -> None:
-        self._passes += 1
-        DATA_LOOP_PASSES.check(self._passes, "the loops in this data file have made")
+        self.passes += 1
+        if self._allowed is not None:
+            DATA_LOOP_PASSES.check(self.passes, "the loops in this data file have made")
 
     def compiled(self, context: Context, tree: Tree) -> Action:
         if self._allowed is not None and tree.kind not in self._allowed:
@@ -61,7 +63,7 @@ class _Deferred:
 
     def _bind(self) -> None:
         action = self._executor.compiled(self._context, self.tree)
-        self._action, self._form = action if isinstance(action, Formed) else (action, None)
+        self._action, self._form = (action.run, action.form) if isinstance(action, Formed) else (action, None)
         self._revision = self._workspace.revision
 
     def run(self) -> None:

@@ -127,11 +127,12 @@ def _redeclare(context: Context, tree: Tree) -> Action:
         before = entity.tree
         shape = _shape(entity)
         assert before is not None
+        is_same_kind = type(entity) is _kind(declaration).entity
         try:
-            if type(entity) is _kind(declaration).entity:
+            if is_same_kind:
                 _withdraw(model, entity)
                 _declare(context, entity, declaration)
-            if entity.tree is before or (dependents and _shape(entity) != shape):
+            if not is_same_kind or (dependents and _shape(entity) != shape):
                 message = f"can't change the kind or the subscripts of {name.text}, which {dependents[0].name} uses."
                 raise AmplSyntaxError(message, name.place, "Delete what uses it first, or use purge.")
             nodes = (node for root in entity.all_nodes() for node in root.walk())

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from itertools import chain
 from typing import TYPE_CHECKING
@@ -29,21 +30,21 @@ class _Loop:
         self._workspace = context.workspace
         self._execution = context.execution
         self._form = form
-        self._is_counted = context.execution.is_restricted
+        # A data file's passes are counted, and --strict notes which defaults were read.
+        self._may_compile = not (context.execution.is_restricted or STRICT.is_on)
         self._revision = -1
-        self._passes = 0  # since the last change of declarations
+        self._passes_left: float = HOT  # counting those of inner loops
         self._compiled: Passes | None = None
 
     def compiled(self) -> Passes | None:
         """Asked before each pass."""
         if self._revision != self._workspace.revision:
             self._revision = self._workspace.revision
-            self._passes = 0
+            self._passes_left = HOT
             self._compiled = None
-        # A data file's passes are counted, and --strict notes which defaults were read.
-        if self._passes == HOT and not (self._is_counted or STRICT.is_on):
+        if self._passes_left <= 0 and self._may_compile:
+            self._passes_left = math.inf
             self._compile()
-        self._passes += 1
         return None if self._execution.tracing else self._compiled
 
     def _compile(self) -> None:
@@ -57,13 +58,15 @@ class _Loop:
 
     def run(self, statements: Sequence[Statement]) -> bool:
         """Run a pass, or the rest of one, and tell whether the loop goes on."""
-        if self._is_counted:
-            self._execution.count_pass()
+        before = self._execution.passes
+        self._execution.count_pass()
         try:
             for statement in statements:
                 statement.run()
         except Jump as jump:
             return jump.goes_on(self._form.name)
+        finally:
+            self._passes_left -= self._execution.passes - before
         return True
 
 

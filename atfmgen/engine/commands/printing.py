@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 
 import numpy as np
@@ -21,6 +21,7 @@ from atfmgen.engine.output.lines import print_pieces, printf_pieces
 from atfmgen.engine.output.texts import rounded_texts
 from atfmgen.engine.rule_table import RuleTable
 from atfmgen.engine.script.context import Action, Compiler, Context
+from atfmgen.engine.script.forms import Formed, Output
 from atfmgen.engine.store.symbols import Column, Rows
 from atfmgen.engine.syntax.tree import Tree
 from atfmgen.text.literals import Value
@@ -79,23 +80,39 @@ def _print(context: Context, tree: Tree) -> Action:
     writer = output(context, redirection, "print")
 
     def run() -> None:
-        options = context.options
-        precision = int(number_option(options, "print_precision"))
-        places = options.get("print_round", "")
-        separator = options.get("print_separator", " ")
+        style = _PrintStyle(context.options)
         write = writer()
         if printed.are_many():
             frame = vector.frame_of(printed.indexing)
             values, lines = _in_a_row(printed.nodes, frame)
-            numbers = partial(rounded_texts, precision=precision, round_option=places)
-            write_pieces(context, redirection, write, print_pieces(values, lines, frame.size, numbers, separator))
-            return
-        texts = (
-            [v if isinstance(v, str) else rounded_text(v, precision, places) for v in line] for line in printed.lines()
-        )
-        write("".join([separator.join(line) + "\n" for line in texts]))
+            numbers = partial(rounded_texts, precision=style.precision, round_option=style.places)
+            write_pieces(context, redirection, write, print_pieces(values, lines, frame.size, numbers, style.separator))
+        else:
+            write("".join(map(style.line, printed.lines())))
 
-    return run
+    if printed.indexing or printed.has_lists:
+        return run
+    name = _file_name(context, redirection)
+    return Formed(run, Output(printed.nodes, name, writer, lambda values: _PrintStyle(context.options).line(values)))
+
+
+class _PrintStyle:
+    def __init__(self, options: Mapping[str, str]) -> None:
+        self.precision = int(number_option(options, "print_precision"))
+        self.places = options.get("print_round", "")
+        self.separator = options.get("print_separator", " ")
+
+    def line(self, values: Sequence[Value]) -> str:
+        texts = [v if isinstance(v, str) else rounded_text(v, self.precision, self.places) for v in values]
+        return self.separator.join(texts) + "\n"
+
+
+def _file_name(context: Context, redirection: Tree | None) -> Node | None:
+    return context.binder.value(redirection.children[1]) if redirection else None
+
+
+def _formatted(line: Sequence[Value]) -> str:
+    return sprintf(text_of(line[0]), line[1:])
 
 
 @COMMANDS.add("printf")
@@ -112,9 +129,11 @@ def _printf(context: Context, tree: Tree) -> Action:
     def run() -> None:
         write = writer()
         if printed.has_lists or not printed.are_many():
-            write("".join([sprintf(text_of(line[0]), line[1:]) for line in printed.lines()]))
+            write("".join(map(_formatted, printed.lines())))
         else:
             formats, *columns = vector.columns(printed.nodes, vector.frame_of(printed.indexing))
             write_pieces(context, redirection, write, printf_pieces(formats, columns))
 
-    return run
+    if printed.indexing or printed.has_lists:
+        return run
+    return Formed(run, Output(printed.nodes, _file_name(context, redirection), writer, _formatted))

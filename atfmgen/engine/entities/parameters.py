@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -97,6 +97,14 @@ class Parameter(Valued):
             self.memo.pop(key, None)  # checked when next read, as the bounds may be about to change too
         elif self._watching:
             self.memo[key] = value
+        self.signal.fire()
+
+    def assign_known(self, values: Iterable[tuple[Key, Value]]) -> None:
+        """Several values, at subscripts that are known to be valid."""
+        self._pending.update(values)
+        self._values_checked = False
+        self.memo.clear()
+        self._layering = None
         self.signal.fire()
 
     def assign_all(self, keys: Table, values: Column) -> None:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterable
+from array import array
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from itertools import accumulate, pairwise
 from typing import Any
@@ -14,16 +14,18 @@ from atfmgen.engine.entities.changes import Signal
 from atfmgen.engine.entities.parameters import Parameter
 from atfmgen.engine.evaluate import scalar
 from atfmgen.engine.evaluate.evaluator import locate
-from atfmgen.engine.language.nodes import Node, present
-from atfmgen.engine.loops.inputs import can_read_early, is_exact
-from atfmgen.engine.store.symbols import Key, Rows, decode_column, encode_column
+from atfmgen.engine.language.nodes import Node
+from atfmgen.engine.loops.grids import Axis, axis_for, grid_size, known_values, lay_out
+from atfmgen.engine.store.product import Product
+from atfmgen.engine.store.symbols import Key, encode_column
 from atfmgen.engine.store.table import Table
 from atfmgen.errors import AtfmgenError
 from atfmgen.text.literals import Value
 
 _MOST_CELLS = 5_000_000  # of a grid, which has a cell for every member
 _LEAST_MISSES = 16
-_MISS_COST = 30  # of one access through the parameter, in cells prepared
+_FEW = 60
+_MISS_COST = 60  # of one access through the parameter, in cells prepared
 _CHUNK = 1 << 16
 
 
@@ -39,16 +41,19 @@ class Cells:
         self._parameter = parameter
         self._read = parameter.reader()
         self._signals = [parameter.signal, *inputs]
-        self._is_grid = _grid_size(parameter) <= _MOST_CELLS
+        self._is_grid = grid_size(parameter) <= _MOST_CELLS
+        self._cells: dict[Any, int] = {}  # the axis, if it is not a grid
         steps = parameter.indexing.steps if parameter.indexing else ()
         widths = [len(step.dummies) for step in steps] if self._is_grid else [parameter.arity]
         self.spans = [slice(*ends) for ends in pairwise(accumulate(widths, initial=0))]  # each axis's subscripts
-        self.axes: list[dict[Any, int]] = [{} for _ in widths]
+        self.axes: list[Axis] = (
+            [axis_for(over) for over in parameter.indexing_nodes()] if self._is_grid else [self._cells]
+        )
         self.values: list[Value | None] = []
         self.is_saved: list[bool] = []
-        self.unsaved: list[int] = []  # the cells that the parameter does not have yet, in the order of assignment
-        self._sets: list[Table] = []  # of a grid
-        self._keys: list[Key] = []  # of the cells, if it is not a grid
+        self.unsaved = array("q")  # the cells that the parameter does not have yet, in the order of assignment
+        self._grid = Product([])  # the subscripts of the cells
+        self._keys: list[Key] = []  # likewise, if it is not a grid
         self._is_open = self._is_saving = False
         self._misses = 0
         self._patience = _LEAST_MISSES
@@ -62,7 +67,7 @@ class Cells:
         self._is_open = not self._parameter.arity
         self.values[:] = [None] * int(self._is_open)
         self.is_saved[:] = [True] * int(self._is_open)
-        self._sets = []
+        self._grid = Product([])
         self._keys = []
         self._misses = 0
 
@@ -99,12 +104,12 @@ class Cells:
     def _cell(self, key: Key) -> int:
         if self._is_grid:
             return sum([axis[_plain(key[span])] for axis, span in zip(self.axes, self.spans, strict=True)])
-        if _plain(key) not in self.axes[0]:
+        if _plain(key) not in self._cells:
             self._keys.append(key)
             self.values.append(None)
             self.is_saved.append(True)
-            self.axes[0][_plain(key)] = len(self.values) - 1
-        return self.axes[0][_plain(key)]
+            self._cells[_plain(key)] = len(self.values) - 1
+        return self._cells[_plain(key)]
 
     # Opening
 
@@ -113,7 +118,7 @@ class Cells:
         if self._misses < self._patience:
             return
         parameter = self._parameter
-        size = _grid_size(parameter) if self._is_grid else parameter.given()[0].size
+        size = grid_size(parameter) if self._is_grid else parameter.given()[0].size
         self._patience = _LEAST_MISSES + int(min(size, _MOST_CELLS)) // _MISS_COST
         if self._misses >= self._patience:
             self._misses = 0
@@ -140,15 +145,15 @@ class Cells:
                 self._close()
 
     def _lay_out(self) -> None:
-        self._sets = [scalar.evaluate(over) for over in self._parameter.indexing_nodes()]
-        size = stride = math.prod(table.size for table in self._sets)
-        for start in range(0, size, _CHUNK):
-            self.values += _known_values(self._parameter, self._keys_at(np.arange(start, min(start + _CHUNK, size))))
-        self.is_saved += [True] * size
-        for axis, table in zip(self.axes, self._sets, strict=True):
+        sets = [scalar.evaluate(over) for over in self._parameter.indexing_nodes()]
+        self._grid = grid = Product(sets)
+        for start in range(0, grid.size, _CHUNK):
+            self.values += known_values(self._parameter, grid.take(np.arange(start, min(start + _CHUNK, grid.size))))
+        self.is_saved += [True] * grid.size
+        stride = grid.size
+        for axis, table in zip(self.axes, sets, strict=True):
             stride //= table.size
-            members = decode_column(table.columns[0]) if table.dimension == 1 else table.rows
-            axis.update(zip(members, range(0, stride * table.size, stride), strict=True))
+            lay_out(axis, table, stride)
 
     # Saving
 
@@ -162,62 +167,23 @@ class Cells:
             self._watch()
         for cell in self.unsaved:
             self.is_saved[cell] = True
-        self.unsaved.clear()
+        del self.unsaved[:]
 
-    def _assign(self, cells: list[int]) -> None:
-        parameter = self._parameter
+    def _assign(self, cells: Sequence[int]) -> None:
         values: list[Any] = self.values
-        if len(cells) < _LEAST_MISSES + len(values) // (4 * _MISS_COST):
-            for cell in cells:
-                parameter.assign(self._key_at(cell), values[cell])
+        if len(cells) < _FEW:
+            keys = [self._grid.row(cell) if self._is_grid else self._keys[cell] for cell in cells]
+            self._parameter.assign_known(zip(keys, map(values.__getitem__, cells), strict=True))
+            return
+        if self._is_grid:
+            table = self._grid.take(np.array(cells))
         else:
-            parameter.assign_all(self._keys_at(np.array(cells)), encode_column(map(values.__getitem__, cells)))
-
-    def _key_at(self, cell: int) -> Key:
-        if not self._is_grid:
-            return self._keys[cell]
-        key: Key = ()
-        for table in reversed(self._sets):
-            cell, position = divmod(cell, table.size)
-            key = table.row(position) + key
-        return key
-
-    def _keys_at(self, cells: Rows) -> Table:
-        if not self._is_grid:
-            return Table.of_rows([self._keys[cell] for cell in cells.tolist()], self._parameter.arity)
-        positions = np.unravel_index(cells, [table.size for table in self._sets])
-        return Table(
-            [column[rows] for table, rows in zip(self._sets, positions, strict=True) for column in table.columns]
-        )
+            table = Table.of_rows([self._keys[cell] for cell in cells], self._parameter.arity)
+        if len(cells) < len(values) // _FEW:  # arrays would take time for all members
+            self._parameter.assign_known(zip(table.rows, map(values.__getitem__, cells), strict=True))
+        else:
+            self._parameter.assign_all(table, encode_column(map(values.__getitem__, cells)))
 
 
 def _plain(key: Key) -> Key | Value:
     return key[0] if len(key) == 1 else key
-
-
-def _grid_size(parameter: Parameter) -> float:
-    """Infinite if the indexing is no product of sets that can be listed."""
-    if parameter.indexing and not (scalar.is_product(parameter.indexing) and can_read_early(parameter.indexing.nodes)):
-        return math.inf
-    try:
-        return math.prod(scalar.size(over) for over in parameter.indexing_nodes())
-    except AtfmgenError:
-        return math.inf
-
-
-def _known_values(parameter: Parameter, keys: Table) -> list[Value | None]:
-    """Fetch as arrays the values that are the same however and whenever they are read. The others are None."""
-    formula = present(parameter.formula)
-    is_any_known = can_read_early(parameter.checks) and not parameter.recursive
-    wanted = np.full(keys.size, is_any_known)
-    if not parameter.defined and not (is_exact(formula) and can_read_early(formula)):
-        wanted &= parameter.given()[0].find(keys.columns, keys.size) >= 0
-    column = np.full(keys.size, np.nan)
-    if wanted.any():
-        keys = keys.take(wanted)
-        with suppress(AtfmgenError):  # it is raised if the loop reads that member
-            column[wanted] = parameter.column(keys.columns, keys.size)
-    values = np.array(decode_column(column), object)
-    values[np.isnan(column)] = None
-    known: list[Value | None] = values.tolist()
-    return known

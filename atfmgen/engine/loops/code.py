@@ -118,7 +118,7 @@ class Code:
         for dummy in sorted(dummies, key=self.dummy):
             self.line(f"{self.name_of(dummy)}.value = {self.dummy(dummy)}")
 
-    def looked_up(self, table: dict[Any, int], key: str) -> str:
+    def looked_up(self, table: object, key: str) -> str:
         """`table[key]`. If the key follows from one dummy, it is looked up again only when that has moved on."""
         text = f"{self.name_of(table)}[{key}]"
         names = set(_LOCAL.findall(key))

@@ -189,8 +189,8 @@ class _Statements:
         code = self._code
         with self._guarded(statement, at):
             code.hand_over(present(form.file_name))
-            write = code.assigned(code.call(form.start))
-            code.line(f"{write}({tuple_of(code.atoms(form.arguments))})")
+            write = code.assigned(code.call(form.writer))
+            code.line(f"{write}({code.call(form.text, tuple_of(code.atoms(form.arguments)))})")
 
 
 def _right_sides(code: Writer, form: Assignment, indexing: Indexing) -> str:

@@ -27,6 +27,7 @@ class Execution(Protocol):
 
     tracing: bool  # option cmdtrace
     solves: bool  # --check passes over solve commands
+    passes: int  # of all loops, while they are not compiled
 
     @property
     def is_restricted(self) -> bool:

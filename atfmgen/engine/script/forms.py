@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, Protocol
 from atfmgen.engine.entities.base import Entity
 from atfmgen.engine.faults import AmplSyntaxError
 from atfmgen.engine.language.nodes import Indexing, Node
+from atfmgen.engine.script.streams import Writer
 from atfmgen.engine.store.symbols import Key
 from atfmgen.engine.syntax.tree import Tree
 from atfmgen.errors import AtfmgenError
@@ -78,11 +79,12 @@ class Assignment(NamedTuple):
 
 
 class Output(NamedTuple):
-    """One line of print or printf. `start` opens the file, and gives the function that takes the values."""
+    """One line of print or printf."""
 
     arguments: Sequence[Node]
     file_name: Node | None
-    start: Callable[[], Callable[[Sequence[Value]], None]]
+    writer: Callable[[], Writer]  # opens the file
+    text: Callable[[Sequence[Value]], str]
 
 
 class Leave(NamedTuple):
@@ -94,11 +96,12 @@ class Leave(NamedTuple):
 Form = Block | Choice | For | Repeat | Assignment | Output | Leave
 
 
-class Formed(NamedTuple):
+class Formed:
     """An action that also shows its parts."""
 
-    run: Callable[[], None]
-    form: Form
+    def __init__(self, run: Callable[[], None], form: Form) -> None:
+        self.run = run
+        self.form = form
 
     def __call__(self) -> None:
         self.run()

@@ -52,6 +52,7 @@ class _Rehearsal:
 
     tracing = False
     solves = False
+    passes = 0
     is_restricted = False
 
     def __init__(self, execution: Execution) -> None:

@@ -16,7 +16,7 @@ from atfmgen.text.limits import SET_MEMBERS
 
 def progression(evaluator: Evaluator, node: Node) -> tuple[float, float, float]:
     """A range's first member, step and number of members."""
-    first, last, step = map(evaluator.evaluate, node.args)
+    first, last, step = [evaluator.closure(arg)() for arg in node.args]
     return first, step, counted(first, last, step, node)
 
 

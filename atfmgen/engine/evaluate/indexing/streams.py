@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from itertools import chain, product
 from typing import Any
 
@@ -11,15 +12,14 @@ import numpy as np
 from atfmgen.engine.evaluate.evaluator import Evaluator
 from atfmgen.engine.evaluate.frame import Frame
 from atfmgen.engine.evaluate.indexing import iteration, query, ranges
+from atfmgen.engine.evaluate.indexing.pairing import check_members
 from atfmgen.engine.faults import EvaluationError
 from atfmgen.engine.language.nodes import Indexing, Node
 from atfmgen.engine.store.symbols import Column, Key, decode_column, is_symbol
 from atfmgen.engine.store.table import Table
-from atfmgen.text.limits import SET_MEMBERS, Limit
+from atfmgen.text.limits import Limit
 
 _CHUNK = 1 << 13  # members that exist as tuples at one time
-_BATCH = 1 << 16  # members that exist as full columns at one time, as far as the first set lets them be split
-_FIRST_BATCH = 8  # members of the first set
 
 
 class Progression:
@@ -90,8 +90,7 @@ def _product(evaluator: Evaluator, indexing: Indexing) -> tuple[int, Iterable[Ke
             size *= table.size
         if not size:
             return 0, ()
-        if size > _BATCH:
-            SET_MEMBERS.check(size, "this indexing reaches", over.place)
+        check_members(size, over)
     if len(factors) == 1:
         return size, factors[0]
     if len(factors) == len(indexing.dummies):
@@ -100,44 +99,15 @@ def _product(evaluator: Evaluator, indexing: Indexing) -> tuple[int, Iterable[Ke
 
 
 def _listed(evaluator: Evaluator, indexing: Indexing) -> tuple[int, Iterable[Key]]:
-    # Batches would change the order of random draws.
+    # Pieces would change the order of random draws.
     can_split = len(indexing.steps) > 1 and not any(node.random for node in indexing.nodes)
     if can_split and iteration.is_large(evaluator, indexing):
-        try:
-            return _in_batches(evaluator, indexing)
-        except EvaluationError:
-            pass  # a later conjunct may guard against it, or another member may fail first
+        with suppress(EvaluationError):  # with all members at once, another may fail first
+            frames = query.pieces(evaluator, indexing, Frame.root())
+            pieces = [(frame.size, _packed(frame.table(indexing.dummies))) for frame, _ in frames if frame.size]
+            return sum(size for size, _ in pieces), chain.from_iterable(rows_of(unpack()) for _, unpack in pieces)
     table = iteration.members(evaluator, indexing)
     return table.size, rows_of(table)
-
-
-def _in_batches(evaluator: Evaluator, indexing: Indexing) -> tuple[int, Iterable[Key]]:
-    head, tail = _split(indexing)
-    outer, _ = query.expand(evaluator, head, Frame.root())
-    batches: list[Callable[[], Table]] = []
-    size = start = 0
-    length = _FIRST_BATCH
-    while start < outer.size:
-        frame, _ = query.expand(evaluator, tail, outer.select(slice(start, start + length)))
-        if frame.size:
-            batches.append(_packed(frame.table(indexing.dummies)))
-        size += frame.size
-        if size > _BATCH:
-            SET_MEMBERS.check(size, "this indexing reaches", tail.nodes[0].place)
-        start += length
-        length = max(1, min(length * 16, length * _BATCH // (frame.size + 1)))
-    return size, chain.from_iterable(rows_of(unpack()) for unpack in batches)
-
-
-def _split(indexing: Indexing) -> tuple[Indexing, Indexing]:
-    """The first step, and the others."""
-    if "split" not in indexing.compiled:
-        early = indexing.steps[0].tests
-        late = [conjunct for conjunct in indexing.conjuncts if conjunct not in early]
-        steps = [step._replace(tests=[]) for step in indexing.steps]
-        indexing.compiled["split"] = Indexing(steps[:1], early, indexing.tree), Indexing(steps[1:], late, indexing.tree)
-    parts: tuple[Indexing, Indexing] = indexing.compiled["split"]
-    return parts
 
 
 def _packed(table: Table) -> Callable[[], Table]:
