@@ -13,7 +13,8 @@ from statistics import median
 from typing import NamedTuple
 
 RUNS = Path(__file__).resolve().parent.parent / "runs"
-CONFLICT, THESIS = str(RUNS / "conflict.atfm"), str(RUNS / "thesis.atfm")
+CONFLICT = str(RUNS / "conflict.atfm")
+THESIS = str(RUNS / "thesis.atfm")
 CALL = "import atfmgen, json, sys; print(json.dumps(atfmgen.solve(sys.argv[1], formulation='cone').as_dict()))"
 AGAIN = f"import atfmgen, sys; atfmgen.solve(sys.argv[1], formulation='cone'); {CALL}"
 STUDY = f"instances = [{json.dumps(THESIS)}]\nseeds = '1..2'\n[settings]\nflights = [40]\n"

@@ -10,8 +10,8 @@ from contextlib import AbstractContextManager, nullcontext
 
 from atfmgen.errors import INTERRUPTED_STATUS, AtfmgenError, InputError, Notice
 
-# Most objects come from imports and last to the end. Python's usual searches for garbage would cost a fifth of a run.
-_COLLECTION_THRESHOLDS = (100_000, 10, 100)
+# Most objects come from imports and last to the end. So a small solve is spared every search for garbage.
+_COLLECTION_THRESHOLDS = (300_000, 10, 100)
 
 
 def _print_notices_plainly() -> None:

@@ -10,7 +10,6 @@ from datetime import timedelta
 from typing import Any
 
 from rich.console import Console
-from rich.progress import MofNCompleteColumn, Progress
 from rich.table import Table
 
 from atfmgen.cli.live import gap_text
@@ -31,6 +30,8 @@ def progress_bar() -> Iterator[Callable[[int, int], None]]:
     if not console.is_interactive:
         yield _ProgressLog().tell
         return
+    from rich.progress import MofNCompleteColumn, Progress
+
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
     with Progress(*columns, console=console, transient=True) as bar:
         task = bar.add_task("runs", total=None)

@@ -1,1 +1,1 @@
-"""What figures share. Matplotlib is slow to load, so it is imported inside the functions."""
+"""What figures share. Matplotlib is slow to load, so a module that a family imports leaves it to its functions."""

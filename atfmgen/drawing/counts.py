@@ -1,4 +1,4 @@
-"""The numbers in a grid's cells. Unlike the rest of this package, it imports Matplotlib at once."""
+"""The numbers in a grid's cells."""
 
 from __future__ import annotations
 
