@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
+import operator
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from atfmgen.engine import extensions
 from atfmgen.errors import InputError
@@ -63,8 +64,53 @@ class Conversion(NamedTuple):
     plain: str  # the equivalent Python format, where there is one for every finite number
 
 
+class _Template(NamedTuple):
+    """A whole format as one of Python's, and what each value must pass through."""
+
+    form: str
+    readers: tuple[Callable[[Any], object], ...]
+
+
 def sprintf(format: str, args: Sequence[Value]) -> str:
     """AMPL's printf. It passes over spare values; when they run out, it writes the rest of the format as it stands."""
+    template = _template(format)
+    if template is not None and len(args) >= len(template.readers):
+        try:
+            return template.form % tuple(map(operator.call, template.readers, args))
+        except (TypeError, ValueError, OverflowError):  # a string for a number, or a number that is not finite
+            pass
+    return _part_by_part(format, args)
+
+
+@lru_cache(maxsize=1024)
+def _template(format: str) -> _Template | None:
+    form = ""
+    readers: list[Callable[[Any], object]] = []
+    for part in parts_of(format):
+        if isinstance(part, str):
+            form += part.replace("%", "%%")
+        elif part.plain:
+            form += part.plain
+            readers.append(_nearest if part.letter == "d" else _finite)
+        elif part.letter == "s" and part.width != "*" and part.precision is None:
+            form += f"%{part.flags}{part.width}s"
+            readers.append(text_of)
+        else:
+            return None
+    return _Template(form, tuple(readers))
+
+
+def text_of(value: Value) -> str:
+    return value if isinstance(value, str) else number_text(value)
+
+
+def _finite(x: float) -> float:
+    if x - x:
+        raise ValueError
+    return x + 0.0
+
+
+def _part_by_part(format: str, args: Sequence[Value]) -> str:
     parts = []
     values = iter(args)
     left = len(args)
@@ -86,11 +132,7 @@ def sprintf(format: str, args: Sequence[Value]) -> str:
         if precision == "*":
             given = _star(next(values))
             precision = str(given) if given >= 0 or letter == "f" else None
-        value = next(values)
-        if plain and not isinstance(value, str) and value - value == 0:
-            parts.append(plain % (_nearest(value) if letter == "d" else value + 0.0))
-        else:
-            parts.append(converted(value, flags, width, precision, letter))
+        parts.append(converted(next(values), flags, width, precision, letter))
     return "".join(parts)
 
 
@@ -153,7 +195,7 @@ def _star(value: Value) -> int:
 def converted(value: Value, flags: str, width: str, precision: str | None, letter: str) -> str:
     digits = None if precision is None else int(precision)
     if letter in "sqQ":
-        text = (value if isinstance(value, str) else number_text(value))[:digits]
+        text = text_of(value)[:digits]
         if letter == "Q" or (letter == "q" and isinstance(value, str)):
             text = quote(text) if letter == "Q" else data_token(text)
     elif letter == "c":

@@ -52,13 +52,19 @@ def baseline(script: Path) -> tuple[str, list[object]]:
     return "Python", [sys.executable, script.with_suffix(".py")]
 
 
+def comparable(script: Path, run: Run) -> dict[str, bytes]:
+    """glpsol's `display` has a layout of its own, so those scripts write a total to a file."""
+    is_display = script.name.startswith("display_")
+    return {name: digest for name, digest in run.output.items() if not (is_display and name == PRINTED)}
+
+
 def compare(script: Path, other: Path | None, runs: int) -> bool:
     """Print one row, and tell whether all outputs are equal."""
     name, command = baseline(script)
     turns = [(once(*command), once(ENGINE, script)) for _ in range(runs)]
     theirs = typical([turn[0] for turn in turns])
     ours = typical([turn[1] for turn in turns])
-    is_equal = ours.output == theirs.output
+    is_equal = comparable(script, ours) == comparable(script, theirs)
     cells = [f"`{script.name}`", f"{name} {theirs.seconds:.2f} s", f"{ours.seconds:.2f} s"]
     cells += [f"{ours.seconds / theirs.seconds:.2f}", f"{ours.megabytes:.0f} MB"]
     if other:

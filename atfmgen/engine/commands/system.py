@@ -87,6 +87,7 @@ def _cd(context: Context, tree: Tree) -> Action:
         except (OSError, ValueError) as error:
             cause = getattr(error, "strerror", error)
             raise InputError(f'cannot cd to "{folder()}": {cause}.', remedy="Check the path.") from None
+        context.streams.forget_names()
         if context.console.serves_amplpy:  # amplpy reads the new folder from the reply
             context.console.write("cd", os.getcwd() + "\n")
         ANYTHING.fire()

@@ -230,7 +230,7 @@ class Parameter(Valued):
         return self._layering
 
     def column(self, keys: Sequence[Column], size: int) -> Column:
-        if self._depth:
+        if self._descent.depth:
             if self._layering:
                 self._layering.note_terms(size)
             return np.full(size, np.nan)

@@ -143,7 +143,7 @@ class SetEntity(Valued):
         return self._collection.get() if self.formula is None or self._is_complete.get() else None
 
     def sets_at(self, keys: Table) -> SetCollection | None:
-        if self._depth:
+        if self._descent.depth:
             return None
         self.prepare()
         layers = self._layers()

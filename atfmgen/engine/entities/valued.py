@@ -3,21 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 
 from atfmgen.engine import extensions
 from atfmgen.engine.entities.base import Declaration, Entity, Origin, Owner
 from atfmgen.engine.entities.changes import Cached, Signal, indexing_losses, reads_values, signals_of
+from atfmgen.engine.entities.descent import Descent, Layers
 from atfmgen.engine.evaluate.scalar import evaluate
 from atfmgen.engine.faults import EvaluationError, InvalidSubscripts
 from atfmgen.engine.language.nodes import Dummy, Node, bind_dummies, present
 from atfmgen.engine.store.symbols import Key, Mask, subscripted
 from atfmgen.engine.store.table import Table
 from atfmgen.errors import DataError, Place
-
-_DEEPEST_RECURSION = 20
 
 
 class _Memo(dict[Key, Any]):
@@ -26,24 +25,6 @@ class _Memo(dict[Key, Any]):
 
     def __missing__(self, key: Key) -> Any:
         return self._compute(key)
-
-
-class _TooDeep(Exception):
-    """Asks the outermost level of a recursive definition to compute one member first."""
-
-    def __init__(self, key: Key) -> None:
-        self.key = key
-
-
-class Layers(Protocol):
-    """Computes many members of a recursive definition together."""
-
-    @property
-    def is_due(self) -> bool:
-        """Whether lazy reading should pause, so that its outermost level can try layers."""
-
-    def value(self, key: Key, may_compute: bool) -> Any:
-        """None leaves the member to lazy reading."""
 
 
 class Valued(Entity):
@@ -62,7 +43,7 @@ class Valued(Entity):
         # Fresh while the indexing set has at most grown since the given subscripts were checked.
         self._subscripts_hold = Cached(bool, lambda: indexing_losses(self.indexing, self) if self.indexing else ())
         self._new_data = False
-        self._depth = 0
+        self._descent = Descent(name, self._evaluated, self._remembered)
         self._locals: list[Dummy] = []
         self._inputs: set[Signal] | None = None
 
@@ -178,11 +159,11 @@ class Valued(Entity):
             self.owner.warn(error)  # these were valid once, and the indexing set has shrunk since
 
     def _missing(self, key: Key) -> Any:
-        if not self._depth:
+        if not self._descent.depth:
             self.prepare()
         value = self._given(key)
         if value is None:
-            value = self._recursively(key) if self.recursive else self._derived(key)
+            value = self._descent.value(key, self._locals, self._layers()) if self.recursive else self._derived(key)
         return self._remembered(key, value)
 
     def _remembered(self, key: Key, value: Any) -> Any:
@@ -207,37 +188,6 @@ class Valued(Entity):
         except EvaluationError as error:
             self.add_context(error, key)
             raise
-
-    def _recursively(self, key: Key) -> Any:
-        """Python's stack is short, so a long chain of members is computed from its far end."""
-        layers = self._layers()
-        waiting = {key: None}
-        while True:
-            value = layers.value(key, may_compute=not self._depth) if layers else None
-            if value is not None:
-                return value
-            if self._depth >= _DEEPEST_RECURSION or (self._depth and layers and layers.is_due):
-                raise _TooDeep(key)
-            current = next(reversed(waiting))
-            saved = [dummy.value for dummy in self._locals]
-            self._depth += 1
-            try:
-                value = self._evaluated(current)
-            except _TooDeep as deeper:
-                if self._depth > 1:
-                    raise
-                if deeper.key in waiting:
-                    message = f"{subscripted(self.name, deeper.key)} is defined in terms of itself."
-                    raise EvaluationError(message, remedy="Give the recursion a starting case.") from None
-                waiting[deeper.key] = None
-                continue
-            finally:
-                self._depth -= 1
-                bind_dummies(self._locals, saved)
-            del waiting[current]
-            if not waiting:
-                return value
-            self._remembered(current, value)
 
     def _layers(self) -> Layers | None:
         raise NotImplementedError

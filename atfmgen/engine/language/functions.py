@@ -13,9 +13,10 @@ import numpy as np
 
 from atfmgen.engine.faults import EvaluationError
 from atfmgen.engine.formats import sprintf
+from atfmgen.engine.formats import text_of as text_of
 from atfmgen.engine.store.symbols import Column, literal
 from atfmgen.engine.syntax.lexer import NUMBER, number_value
-from atfmgen.text.literals import Value, number_text
+from atfmgen.text.literals import Value
 
 _NUMBER = re.compile(rf"\s*([-+]?(?:{NUMBER}|Infinity))\s*")
 
@@ -28,10 +29,6 @@ class Function(NamedTuple):
     vector: Callable[..., Any] | None = None  # NaN in its result leaves a row to `scalar`
     numeric: bool = True  # takes numbers only
     gives_text: bool = False
-
-
-def text_of(value: Value) -> str:
-    return value if isinstance(value, str) else number_text(value)
 
 
 def _whole(rounding: Callable[[float], int]) -> Callable[[float], float]:

@@ -21,6 +21,7 @@ class Streams:
         self.console = LoggingConsole(console, options, self._write_log)
         self._options = options
         self._files: dict[str, TextIO] = {}
+        self._writers: dict[tuple[str, bool], Writer] = {}  # of open files, since a loop may name one in each pass
         self.inputs: dict[str, Cursor] = {}  # where `read` stands in each file
         self.solver_output: Writer | None = None
 
@@ -42,6 +43,8 @@ class Streams:
     def writer(self, name: str, append: bool, kind: str) -> Writer:
         if name in ("-", "/dev/stdout", "/dev/tty"):
             return partial(self.console.write, kind)
+        if (name, append) in self._writers:
+            return self._writers[name, append]
         path = self._path(name)
 
         def write(text: str) -> None:
@@ -53,7 +56,12 @@ class Streams:
                 raise cannot_write(name, error) from None
 
         write("")
+        self._writers[name, append] = write
         return write
+
+    def forget_names(self) -> None:
+        """After a change of folder, a name may mean another file."""
+        self._writers.clear()
 
     def _path(self, name: str) -> str:
         path = os.path.abspath(name)
@@ -67,6 +75,7 @@ class Streams:
                 self.close(path)
 
     def close(self, name: str) -> None:
+        self.forget_names()
         self.inputs.pop(os.path.abspath(existing(name)), None)
         path = self._path(name)
         try:

@@ -133,3 +133,9 @@ def test_long_output_comes_in_pieces_except_to_amplpy(small_pieces, command, ser
     Session(console).run_text(f"{command};", "test.run")
     assert "".join(written).split()[-900:] == [str(i) for i in range(1, 901)]
     assert len(written) == 1 if serves_amplpy else max(map(len, written)) < 400
+
+
+def test_a_name_means_a_new_file_after_cd_and_after_close(script):
+    Path("inner").mkdir()
+    script("print 1 > a; print 2 > a; cd inner; print 3 > a; close a; print 4 > a; close;")
+    assert (Path("../a").read_text(), Path("a").read_text()) == ("1\n2\n", "4\n")
