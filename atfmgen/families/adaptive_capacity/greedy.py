@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import math
-import time
 from collections import Counter, defaultdict
+from collections.abc import Callable
 from random import Random
 
 from atfmgen.families.adaptive_capacity.instance import AdaptiveInstance, Conflict, Delays, Flight
@@ -90,10 +89,12 @@ def _near(instance: AdaptiveInstance, conflict: Conflict, name: str, reach: int)
     return range(max(enters, enters + reach - instance.before), min(leaves, enters + reach + instance.after))
 
 
-def greedy_plan(instance: AdaptiveInstance, start: Delays | None = None, deadline: float = math.inf) -> Delays | None:
+def greedy_plan(
+    instance: AdaptiveInstance, start: Delays | None = None, has_time: Callable[[], bool] = lambda: True
+) -> Delays | None:
     """Each flight takes its delay in `start`, or the least that breaks nothing; then what is broken is repaired.
 
-    None if the repair does not succeed within its moves, or by the deadline.
+    None if the repair does not succeed within its moves, or in the time.
     """
     booked = _Bookings(instance)
     random = Random(0)
@@ -103,7 +104,7 @@ def greedy_plan(instance: AdaptiveInstance, start: Delays | None = None, deadlin
     for flight in flights:
         booked.place(flight, forbidding, start[flight.name][0] if start else None)
     for _ in range(_MOVES_A_FLIGHT * len(flights)):
-        if not booked.broken or time.perf_counter() > deadline:
+        if not booked.broken or not has_time():
             break
         slot = random.choice(list(booked.broken))
         booked.weight[slot] += step

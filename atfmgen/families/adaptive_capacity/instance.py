@@ -36,6 +36,9 @@ class Flight(NamedTuple):
     def lands(self) -> int:
         return self.departs + sum(self.crossings)
 
+    def cost(self, ground: int, total: int) -> float:
+        return self.ground_cost * ground + self.air_cost * (total - ground)
+
     def stay(self, sector: str, ground: int = 0, total: int = 0) -> tuple[int, int]:
         """The periods of entering and leaving a sector. A flight holds only in its last."""
         position = self.path.index(sector)

@@ -2,9 +2,11 @@
 
 from atfmgen.blueprint.family import Family
 from atfmgen.families.config_flow import builder, checker, dat, formulations, plot, saved, statements, tables
+from atfmgen.families.config_flow.flights import FLIGHTS
 from atfmgen.families.config_flow.importers import TRAFFIC
 from atfmgen.families.config_flow.instance import FlowInstance
 from atfmgen.runner.exact import EXACT
+from atfmgen.runner.search.method import search_method
 
 FAMILY = Family(
     name=FlowInstance.family,
@@ -14,9 +16,9 @@ FAMILY = Family(
     read_description=statements.read_description,
     read_data=dat.read_dat,
     formulations=formulations.FORMULATIONS,
-    methods=[EXACT],
+    methods=[search_method(FLIGHTS), EXACT],
     default_formulation="f2",
-    default_method="exact",
+    default_method="search",
     read_plan=formulations.read_plan,
     saved_plans=saved.FORMAT,
     check=checker.check,

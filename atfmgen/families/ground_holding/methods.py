@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from atfmgen.blueprint.method import Answer, Method
+from atfmgen.families.ground_holding.flights import FLIGHTS
 from atfmgen.families.ground_holding.instance import Delays, HoldingInstance
 from atfmgen.families.ground_holding.integrated import BASIS, from_basis, from_incumbent
 from atfmgen.families.ground_holding.priority_plan import HEURISTIC_OPTIONS, fcfs, heuristic
 from atfmgen.families.ground_holding.rounding import relaxation_first
 from atfmgen.runner.exact import EXACT, INTEGER
 from atfmgen.runner.job import Job
+from atfmgen.runner.search.method import search_method
 
 
 def _exact(job: Job[HoldingInstance]) -> Answer[Delays]:
@@ -19,6 +21,7 @@ def _exact(job: Job[HoldingInstance]) -> Answer[Delays]:
 
 
 METHODS: Sequence[Method[Job[HoldingInstance]]] = (
+    search_method(FLIGHTS, relaxation_first),
     Method("relaxation-first", "the relaxation, then integer programs around its fractional flights", relaxation_first),
     EXACT._replace(run=_exact),
     INTEGER,

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-import math
-
 from atfmgen.blueprint.method import Answer
+from atfmgen.families.ground_holding.flights import FLIGHTS
 from atfmgen.families.ground_holding.instance import Delays, HoldingInstance
 from atfmgen.runner.covers import TOLERANCE
 from atfmgen.runner.exact import answer, relaxation
 from atfmgen.runner.job import Job
 from atfmgen.runner.outcomes import Solved
+from atfmgen.runner.search.ledger import cost_step, rounded_up
 
 _SAFETY = 1e-3  # of a reduced cost, against the solver's tolerances
 
@@ -33,7 +33,7 @@ def relaxation_first(job: Job[HoldingInstance]) -> Answer[Delays]:
         f"param reduced {indexing}; let {indexing} reduced{at} := {x}.rc;"
         f"fix {each}: abs({x} - round({x})) <= {TOLERANCE}}} {x} := round({x});"
     )
-    bound = _rounded_up(relaxed.objective, job.instance)
+    bound = rounded_up(relaxed.objective, cost_step(FLIGHTS.rates(job.instance)))
     job.standing.prove(bound)
     nearby = job.solve(seconds=job.time_left / 2, holds="plan")
     job.run("unfix x;")
@@ -52,10 +52,3 @@ def relaxation_first(job: Job[HoldingInstance]) -> Answer[Delays]:
         return found
     # What was fixed spares every plan as good as the known one, so the last bound holds up to that cost.
     return known._replace(bound=min(found.bound or bound, nearby.objective))
-
-
-def _rounded_up(bound: float, instance: HoldingInstance) -> float:
-    """Whole costs make every plan cost a multiple of their common divisor."""
-    costs = {cost for flight in instance.flights for cost in (flight.cost, flight.air_cost)}
-    step = math.gcd(*map(int, costs)) if all(cost == int(cost) for cost in costs) else 0
-    return step * math.ceil(bound / step - _SAFETY) if step else bound

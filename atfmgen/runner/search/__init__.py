@@ -1,0 +1,1 @@
+"""The anytime search of the flow families. docs/search.md describes it."""

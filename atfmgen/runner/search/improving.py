@@ -1,0 +1,75 @@
+"""Improve a plan by solving again for a neighbourhood of flights, with all the others fixed."""
+
+from __future__ import annotations
+
+import time
+from typing import Any
+
+from atfmgen.blueprint.flights import Flights
+from atfmgen.runner.job import Job
+from atfmgen.runner.search.contacts import Contacts
+from atfmgen.runner.search.ledger import Ledger
+from atfmgen.runner.search.model import FlightModel
+
+_FIRST_SIZE = 60  # flights
+_LEAST_SIZE = 8
+_GROWTH = 1.25
+_FIRST_SECONDS = 1.5  # for one neighbourhood
+_PATIENCE = 1.02  # that time grows so with each fruitless round, until a neighbourhood is the whole problem
+
+
+class Neighbourhoods:
+    """Between rounds the model holds a plan as good as the standing's, with every flight fixed."""
+
+    def __init__(self, job: Job[Any], flights: Flights, model: FlightModel, contacts: Contacts) -> None:
+        self._job = job
+        self._flights = flights
+        self._model = model
+        self._contacts = contacts
+        self._ledger = Ledger(job, flights)
+        self._cost: float | None = None  # of the plan that the model holds
+        self._delayed: list[str] = []
+        self._seconds = _FIRST_SECONDS
+        self._size: float = _FIRST_SIZE
+
+    def try_one(self) -> None:
+        job = self._job
+        assert job.standing.kept is not None
+        best, plan = job.standing.kept
+        if job.standing.is_better(best, self._cost):
+            self._model.hold(plan)
+            job.solve(holds="neither")
+            self._take(best, plan)
+        free = self._contacts.neighbourhood(self._delayed, round(self._size))
+        self._model.free(free)
+        started = time.perf_counter()
+        solved = job.solve(seconds=self._seconds, gap=0, holds="neither")
+        seconds = time.perf_counter() - started
+        if len(free) == len(self._contacts.names):
+            self._ledger.prove(solved.bound)
+        has_gained = job.standing.is_better(solved.objective, best)
+        if solved.objective is None or job.standing.is_better(best, solved.objective):
+            self._cost = None
+        else:  # an equally good plan is taken too, since the next gain may be nearer to it
+            plan = job.family.read_plan(job)
+            if has_gained:
+                self._ledger.offer(plan, solved.objective)
+            self._model.hold_free()
+            self._take(solved.objective, plan)
+        self._adapt(solved.status == "optimal", has_gained, seconds)
+
+    def forget(self) -> None:
+        """The model has been given other values."""
+        self._cost = None
+
+    def _take(self, cost: float, plan: Any) -> None:
+        self._cost = cost
+        self._delayed = [name for name, own in self._flights.delays(self._job.instance, plan).items() if any(own)]
+
+    def _adapt(self, is_solved: bool, has_gained: bool, seconds: float) -> None:
+        if not is_solved:
+            self._size = max(self._size / _GROWTH, _LEAST_SIZE)
+        elif not has_gained and seconds < self._seconds / 2:
+            self._size = min(self._size * _GROWTH, len(self._contacts.names))
+        if not has_gained:
+            self._seconds *= _PATIENCE
