@@ -21,12 +21,12 @@ _PATIENCE = 1.02  # that time grows so with each fruitless round, until a neighb
 class Neighbourhoods:
     """Between rounds the model holds a plan as good as the standing's, with every flight fixed."""
 
-    def __init__(self, job: Job[Any], flights: Flights, model: FlightModel, contacts: Contacts) -> None:
+    def __init__(self, job: Job[Any], flights: Flights, model: FlightModel, contacts: Contacts, ledger: Ledger) -> None:
         self._job = job
         self._flights = flights
         self._model = model
         self._contacts = contacts
-        self._ledger = Ledger(job, flights)
+        self._ledger = ledger
         self._cost: float | None = None  # of the plan that the model holds
         self._delayed: list[str] = []
         self._seconds = _FIRST_SECONDS

@@ -28,12 +28,15 @@ class Ledger:
     def __init__(self, job: Job[Any], flights: Flights) -> None:
         self._job = job
         self._step = cost_step(flights.rates(job.instance))
+        self.offered: tuple[float, Any] | None = None  # its last plan that was the best so far, after the cost
 
     def offer(self, plan: Any, objective: float | None = None) -> None:
         """Enter a plan, if the checker passes it. One from a model comes with the objective that it has there."""
         verdict = self._job.family.check(self._job.instance, plan)
         if not verdict.violations and (objective is None or same_cost(verdict.cost, objective)):
             self._job.standing.offer(verdict.cost, plan)
+            if self._job.standing.plan is plan:
+                self.offered = verdict.cost, plan
 
     def prove(self, bound: float | None) -> None:
         if bound is not None:

@@ -24,7 +24,7 @@ _QUICK_RELAXATION_SECONDS = 1.0  # after so short a one, the solver does as well
 _DIVE_SECONDS = 10.0  # or twice the relaxation's, if more
 # On one thread:
 _FIRST_TRY_SECONDS = 5.0
-_LEAST_STALL_SECONDS = 3.0
+_STALL = 1.0  # see Planner.gains
 
 
 def search_method(flights: Flights, proof: Proof | None = None) -> Method[Job[Any]]:
@@ -87,7 +87,7 @@ def _in_turns(job: Job[Any], flights: Flights, proof: Proof, progress: Progress)
 
     job.progress("searching for plans")
     with job.timed("search"), suppress(CutOff):
-        for gain in Planner(quiet(job, job.time_left / 2), flights).gains(_LEAST_STALL_SECONDS):
+        for gain in Planner(quiet(job, job.time_left / 2), flights).gains(_STALL):
             progress.take(gain)
     if job.time_left <= 0 or ledger.is_settled():
         return Answer("limit")

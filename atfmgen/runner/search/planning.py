@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable, Iterator
-from functools import cached_property, partial
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from atfmgen.blueprint.flights import Draft, Flights
@@ -17,14 +18,29 @@ from atfmgen.runner.search.ledger import Ledger
 from atfmgen.runner.search.model import FlightModel
 from atfmgen.runner.search.progress import Gain
 
-_FIRST_TURN_SECONDS = 2.0
-_TURN_GROWTH = 1.5
-_DIVE = 600.0  # seconds at most
-_LOSERS_SHARE = 0.25  # of a turn, for the way that did not make the last gain
+_CREDIT_SECONDS = 2.0  # with which each way starts
+_DRAFTS_FIRST = 0.25  # no model is loaded or solved until they are so weary
+_FIRST_DIVE_SECONDS = 3.0  # for its relaxation, and twice as long at each further try
+_DIVE_SECONDS = 60.0  # after the relaxation
+
+
+@dataclass
+class _Way:
+    """Of finding plans."""
+
+    name: str
+    step: Callable[[], None]
+    is_open: Callable[[], bool]
+    fruitful: float = 0.0  # the seconds that it had had by its last gain
+    barren: float = 0.0  # and since
+
+    @property
+    def weariness(self) -> float:
+        return self.barren / (self.fruitful + _CREDIT_SECONDS)
 
 
 class Planner:
-    """Drafts and neighbourhoods take turns, and the one that made the last gain gets the longer ones."""
+    """Each step goes to the way that has been barren for the least time, relative to its fruitful time."""
 
     def __init__(self, job: Job[Any], flights: Flights) -> None:
         self._job = job
@@ -32,64 +48,55 @@ class Planner:
         self._ledger = Ledger(job, flights)
         self._drafts: Iterator[Draft] | None = flights.drafts(job.instance)
         self._draft: Draft | None = None
-        self._leader = "drafts"
-        self._can_dive = True
-        self._started = time.perf_counter()
-        self._gained = self._started
+        self._dive_seconds: float | None = _FIRST_DIVE_SECONDS  # None once it is done
 
     def gains(self, stall: float = math.inf) -> Iterator[Gain]:
-        """Until the time is up, or it has gained nothing for `stall` seconds and for half of its time."""
-        turn = _FIRST_TURN_SECONDS
-        while not self._is_over():
-            yield from self._turn("drafts", self._take_draft, turn)
-            if self._job.standing.kept:
-                yield from self._turn("neighbourhoods", self._improve, turn)
-            elif self._can_dive:
-                seconds = turn if self._drafts else math.inf
-                yield from self._turn("the dive", partial(self._dive, seconds), turn)
-            elif not self._drafts:
-                return
-            if time.perf_counter() - self._gained > max(stall, self._gained - self._started):
-                return
-            turn *= _TURN_GROWTH
-
-    def _is_over(self) -> bool:
-        return self._job.time_left <= 0 or self._ledger.is_settled()
-
-    def _turn(self, way: str, step: Callable[[], bool], seconds: float) -> Iterator[Gain]:
-        """Repeat a step while it says that it can be."""
+        """Until the time is up, or each way has been barren for `stall` times its fruitful time."""
         standing = self._job.standing
-        started = time.perf_counter()
-        can_go_on = True
-        while can_go_on and not self._is_over():
-            before = (standing.kept, standing.bound, self._draft)
-            can_go_on = step()
-            if standing.kept is not before[0]:
-                self._leader = way
-                self._gained = time.perf_counter()
-                yield Gain(way, standing.kept, standing.bound)
-            elif not standing.kept and self._draft is not before[2] and self._draft and self._draft.overload:
-                self._gained = time.perf_counter()
-                yield Gain(way, None, standing.bound, self._draft)
-            elif standing.bound != before[1]:
-                yield Gain(way, None, standing.bound)
-            if time.perf_counter() - started > (seconds if way == self._leader else seconds * _LOSERS_SHARE):
-                return
+        drafting = _Way("drafts", self._take_draft, lambda: self._drafts is not None)
 
-    def _take_draft(self) -> bool:
+        def can_use_model() -> bool:
+            return drafting.weariness > _DRAFTS_FIRST or not drafting.is_open()
+
+        ways = (
+            drafting,
+            _Way("the dive", self._dive, lambda: can_use_model() and bool(self._dive_seconds) and not standing.kept),
+            _Way("neighbourhoods", self._improve, lambda: can_use_model() and bool(standing.kept)),
+        )
+        while self._job.time_left > 0 and not self._ledger.is_settled():
+            way = min((one for one in ways if one.is_open()), key=lambda one: one.weariness, default=None)
+            if way is None or way.weariness > stall:
+                return
+            yield from self._take_step(way)
+
+    def _take_step(self, way: _Way) -> Iterator[Gain]:
+        standing = self._job.standing
+        offered = self._ledger.offered
+        draft = self._draft
+        bound = standing.proven
+        started = time.perf_counter()
+        way.step()
+        way.barren += time.perf_counter() - started
+        plan = None if self._ledger.offered is offered else self._ledger.offered
+        attempt = None
+        if not standing.kept and self._draft is not draft and self._draft and self._draft.overload:
+            attempt = self._draft
+        if plan or attempt:
+            way.fruitful += way.barren
+            way.barren = 0.0
+        if plan or attempt or standing.proven != bound:
+            yield Gain(way.name, plan, standing.proven, attempt)
+
+    def _take_draft(self) -> None:
         draft = next(self._drafts, None) if self._drafts else None
         if draft is None:
             self._drafts = None
-            self._leader = "neighbourhoods"
-            return False
-        is_new = draft is not self._draft
-        self._draft = draft
-        if is_new and not draft.overload:
-            if self._job.templates is None:
+        elif draft is not self._draft:
+            self._draft = draft
+            if not draft.overload and self._job.templates is None:
                 self._ledger.offer(draft.plan)
-            else:
+            elif not draft.overload:
                 self._offer_through_model(draft.plan)
-        return True
 
     def _offer_through_model(self, plan: Any) -> None:
         """No draft knows a user's rows. Once they reject one, no more are made."""
@@ -101,18 +108,17 @@ class Planner:
         else:
             self._ledger.offer(self._job.family.read_plan(self._job), solved.objective)
 
-    def _dive(self, seconds: float) -> bool:
+    def _dive(self) -> None:
+        assert self._dive_seconds
         self._model.release()
         self._neighbourhoods.forget()
-        relaxed = self._job.solve(relax=True, seconds=seconds)
-        self._can_dive = relaxed.status == "limit"
+        relaxed = self._job.solve(relax=True, seconds=self._dive_seconds if self._drafts else math.inf)
+        self._dive_seconds = 2 * self._dive_seconds if relaxed.status == "limit" else None
         if relaxed.objective is not None:
-            dive(self._job, self._model, self._contacts, self._ledger, min(3 * seconds, self._job.time_left, _DIVE))
-        return False
+            dive(self._job, self._model, self._contacts, self._ledger, min(self._job.time_left, _DIVE_SECONDS))
 
-    def _improve(self) -> bool:
+    def _improve(self) -> None:
         self._neighbourhoods.try_one()
-        return True
 
     @cached_property
     def _model(self) -> FlightModel:
@@ -125,4 +131,4 @@ class Planner:
 
     @cached_property
     def _neighbourhoods(self) -> Neighbourhoods:
-        return Neighbourhoods(self._job, self._flights, self._model, self._contacts)
+        return Neighbourhoods(self._job, self._flights, self._model, self._contacts, self._ledger)
