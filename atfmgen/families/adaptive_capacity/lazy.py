@@ -49,7 +49,7 @@ def solve_lazily(job: Job[AdaptiveInstance], from_best: bool, repairs: bool) -> 
         if from_best or share == 1:
             start_from(job, model, job.standing.plan)
         solved = job.solve(seconds=max(share * job.time_left, _LEAST_SECONDS), holds="bound")
-        found = answer(job, solved, job.standing.bound)._replace(details={"watched_sector_periods": len(watched)})
+        found = answer(job, solved, job.standing.proven)._replace(details={"watched_sector_periods": len(watched)})
         if found.status == "infeasible":
             return found
         broken = set()

@@ -45,9 +45,10 @@ class Ledger:
     def is_settled(self) -> bool:
         """Whether the plan in hand is proven optimal, or is within the gap that was asked for."""
         standing = self._job.standing
-        self.prove(standing.bound)
+        # A running solver's bound is final for a linear model, which a user's need not be.
+        self.prove(standing.bound if self._job.templates is None else standing.proven)
         kept = standing.kept
-        bound = standing.bound
+        bound = standing.proven
         if kept is None or bound is None:
             return False
         return is_closed(kept[0], bound) or kept[0] - bound <= self._job.options["gap"] * kept[0]

@@ -57,7 +57,7 @@ def _search(flights: Flights, proof: Proof, job: Job[Any]) -> Answer[Any]:
             with Partner(job, flights, progress):
                 found = proof(job)
     if found.status not in ("optimal", "infeasible"):
-        Ledger(job, flights).prove(job.standing.bound or 0.0)  # no rate is negative
+        Ledger(job, flights).prove(job.standing.proven or 0.0)  # no rate is negative
     return progress.completed(found)
 
 
@@ -83,6 +83,7 @@ def _in_turns(job: Job[Any], flights: Flights, proof: Proof, progress: Progress)
             return found
         if found.status == "feasible":
             job.standing.offer(found.objective, found.plan)
+    trial.dismiss_solvers()
     from atfmgen.runner.search.planning import Planner
 
     job.progress("searching for plans")

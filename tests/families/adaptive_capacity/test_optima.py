@@ -80,7 +80,7 @@ def test_tiny_instances_equal_brute_force(described, engine, before, after, hold
         instance = described(tiny(seed + 10 * before + after, holding), Delta=before, delta=after)
         best = brute_force(instance)
         optima.add(best)
-        for route in [*({"formulation": name} for name in ANY_WINDOW), {"method": "lazy"}]:
+        for route in [*({"formulation": name} for name in ANY_WINDOW), {"method": "lazy"}, {"method": "search"}]:
             result = atfmgen.solve(instance, engine=engine, **route)
             assert (result.objective, result.verified) == (best, best is not None), (seed, route)
         greedy = atfmgen.solve(instance, method="greedy")
