@@ -1,91 +1,118 @@
-"""Quick plans: the configurations that the schedule overloads least, and ground delays under those."""
+"""Quick plans: ground delays are annealed under a few sequences of configurations, which compete."""
 
 from __future__ import annotations
 
-import math
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain, count, islice
+from random import Random
 
 from atfmgen.blueprint.flights import Draft
-from atfmgen.families.config_flow.instance import Flight, FlowInstance, FlowPlan
-from atfmgen.runner.search.annealing import drafts_of
+from atfmgen.families.config_flow.instance import FlowInstance, FlowPlan
+from atfmgen.families.config_flow.spells import Strains, least_strained, shaken, strains_on_time
+from atfmgen.runner.search.annealing import Annealed, anneal
 from atfmgen.runner.search.bookings import Choice, Choices, Slot, Use
 
-_TIGHTNESS = 0.9  # a load above this share of a capacity counts a little too, since delays will add to it
-_TIGHTNESS_WEIGHT = 0.01
+_FIRST_REPORTS = 3  # of the annealing, in a turn
+_TURNS_A_REPORT = 3  # after so many, the turns grow by one
+_KEPT = 3  # trials, from one turn to the next
+_DRAWS = 12  # of ever wilder strains, for a rival that is new
+_SPREAD_STEP = 0.12
+
+
+@dataclass
+class _Trial:
+    strains: Strains
+    configurations: tuple[str, ...]
+    annealing: Iterator[Annealed]
+    best: Annealed
 
 
 def drafts(instance: FlowInstance) -> Iterator[Draft]:
-    configurations = _least_overloaded(instance)
-    on_time = [tuple(first for _, _, first in flight.timetable()) for flight in instance.flights]
-
-    def plan_of(delays: Sequence[int]) -> FlowPlan:
-        rows = zip(instance.flights, on_time, delays, strict=True)
-        reaches = {flight.name: tuple(t + delay for t in times) if delay else times for flight, times, delay in rows}
-        return FlowPlan(reaches, configurations)
-
-    yield from drafts_of(_choices(instance, configurations), plan_of)
-
-
-def _stays(flight: Flight) -> Iterator[tuple[str, int, int]]:
-    """Each sector, with the periods of entering and leaving it on time."""
-    return ((sector, first, first + crossing) for sector, crossing, first in flight.timetable() if crossing)
-
-
-def _least_overloaded(instance: FlowInstance) -> tuple[str, ...]:
-    """By dynamic programming, backwards: a configuration that is switched on lasts tau periods, or to the end."""
-    inside = Counter((j, t) for flight in instance.flights for j, *stay in _stays(flight) for t in range(*stay))
-    strain = {}
-    for name, (sectors, capacities) in instance.collapsed.items():
-        for t, capacity in enumerate(capacities, 1):
-            load = sum(inside[sector, t] for sector in sectors)
-            strain[name, t] = max(load - capacity, 0) + _TIGHTNESS_WEIGHT * max(load - _TIGHTNESS * capacity, 0)
-    end = instance.horizon + 1
-    best: dict[int, tuple[float, str, int]] = {end: (0.0, "", end)}  # from a period: the strain, what is on, until when
-    strains = {
-        m: [sum(strain[h, t] for h in own) for t in instance.periods] for m, own in instance.configurations.items()
-    }
-    for start in reversed(instance.periods):
-        best[start] = (math.inf, "", end)
-        for name, by_period in strains.items():
-            total = 0.0
-            for stop in range(start + 1, min(start + 2 * instance.tau, end) + 1):  # a longer spell is two in a row
-                total += by_period[stop - 2]
-                if stop - start >= instance.tau or stop == end:
-                    best[start] = min(best[start], (total + best[stop][0], name, stop))
-    chosen: list[str] = []
-    while len(chosen) < instance.horizon:
-        _, name, stop = best[len(chosen) + 1]
-        chosen += [name] * (stop - 1 - len(chosen))
-    return tuple(chosen)
+    trials = _Trials(instance)
+    running = [trials.first]
+    best = trials.first.best
+    draft = _draft(instance, trials.first)
+    for turn in count():
+        yield draft
+        if turn and (rival := trials.rival_of(running[0])):
+            running.append(rival)
+        for trial in running:
+            for found in chain([trial.best], islice(trial.annealing, _FIRST_REPORTS + turn // _TURNS_A_REPORT)):
+                trial.best = found
+                if found[:2] < best[:2]:
+                    best = found
+                    draft = _draft(instance, trial)
+                yield draft
+        running = sorted(running, key=lambda trial: trial.best[:2])[:_KEPT]
 
 
-def _choices(instance: FlowInstance, configurations: Sequence[str]) -> Choices:
-    """A flight's choices are its ground delays, in order."""
-    slots: list[Slot] = []
+def _draft(instance: FlowInstance, trial: _Trial) -> Draft:
+    rows = zip(instance.flights, trial.best.chosen, strict=True)
+    reaches = {flight.name: tuple(t + delay for _, _, t in flight.timetable()) for flight, delay in rows}
+    return Draft(FlowPlan(reaches, trial.configurations), trial.best.overload)
 
-    def use_of(capacity: int) -> Use:
-        slots.append(Slot(capacity))
-        return Use(len(slots) - 1)
 
-    excess = instance.largest_excess()
-    in_sector: dict[str, dict[int, list[Use]]] = {sector: {} for sector in instance.sectors}
-    for t, configuration in enumerate(configurations, 1):
-        for name in instance.configurations[configuration]:
-            if excess[name, t] > 0:
-                use = use_of(instance.collapsed[name].capacity[t - 1])
+class _Trials:
+    def __init__(self, instance: FlowInstance) -> None:
+        self._instance = instance
+        self._random = Random(0)
+        self._slots: list[Slot] = []
+        self._numbers: dict[tuple[str, int], int] = {}  # of the collapsed sectors' slots
+        self._flights = self._choices()
+        strains = strains_on_time(instance)
+        self._overloaded = {slot for slot, strain in strains.items() if strain >= 1}
+        self._tried: set[frozenset[tuple[str, int]]] = set()
+        self.first = self._trial(strains, least_strained(instance, strains))
+
+    def rival_of(self, leader: _Trial) -> _Trial | None:
+        """Under configurations that leave other overloads to be cured than any that were tried."""
+        for draw in range(1, _DRAWS + 1):
+            strains = shaken(leader.strains, draw * _SPREAD_STEP, self._random)
+            configurations = least_strained(self._instance, strains)
+            if self._active(configurations) & self._overloaded not in self._tried:
+                return self._trial(strains, configurations)
+        return None
+
+    def _active(self, configurations: Sequence[str]) -> frozenset[tuple[str, int]]:
+        parts = self._instance.configurations
+        return frozenset((name, t) for t, chosen in enumerate(configurations, 1) for name in parts[chosen])
+
+    def _trial(self, strains: Strains, configurations: tuple[str, ...]) -> _Trial:
+        active = self._active(configurations)
+        self._tried.add(active & self._overloaded)
+        idle = {number for slot, number in self._numbers.items() if slot not in active}
+        flights = [
+            [Choice(cost, [use for use in uses if use.slot not in idle]) for cost, uses in own] for own in self._flights
+        ]
+        annealing = anneal(Choices(self._slots, flights))
+        return _Trial(strains, configurations, annealing, next(annealing))
+
+    def _use_of(self, capacity: int) -> Use:
+        self._slots.append(Slot(capacity))
+        return Use(len(self._slots) - 1)
+
+    def _choices(self) -> list[list[Choice]]:
+        """Each flight's ground delays, in order, as if all collapsed sectors were active."""
+        instance = self._instance
+        in_sector: defaultdict[str, defaultdict[int, list[Use]]] = defaultdict(lambda: defaultdict(list))
+        for (name, t), excess in instance.largest_excess().items():
+            if excess > 0:
+                use = self._use_of(instance.collapsed[name].capacity[t - 1])
+                self._numbers[name, t] = use.slot
                 for sector in instance.collapsed[name].sectors:
-                    in_sector[sector].setdefault(t, []).append(use)
-    take_offs = {name: list(map(use_of, airport.departures)) for name, airport in instance.airports.items()}
-    landings = {name: list(map(use_of, airport.arrivals)) for name, airport in instance.airports.items()}
-    flights = []
-    for flight in instance.flights:
-        crowded = [(in_sector[j], t) for j, *stay in _stays(flight) if in_sector[j] for t in range(*stay)]
-        lands = flight.lands
-        own = []
-        for delay in range(flight.max_delay + 1):
-            uses = [take_offs[flight.path[0]][flight.departs + delay - 1], landings[flight.path[-1]][lands + delay - 1]]
-            uses += [use for by_period, t in crowded for use in by_period.get(t + delay, ())]
-            own.append(Choice(flight.ground_cost * delay, uses))
-        flights.append(own)
-    return Choices(slots, flights)
+                    in_sector[sector][t].append(use)
+        take_offs = {name: list(map(self._use_of, one.departures)) for name, one in instance.airports.items()}
+        landings = {name: list(map(self._use_of, one.arrivals)) for name, one in instance.airports.items()}
+        flights = []
+        for flight in instance.flights:
+            crowded = [(in_sector[sector], t) for sector, t in flight.stays() if sector in in_sector]
+            departures = take_offs[flight.path[0]][flight.departs - 1 :]
+            arrivals = landings[flight.path[-1]][flight.lands - 1 :]
+            own = []
+            for delay in range(flight.max_delay + 1):
+                uses = [use for by_period, t in crowded for use in by_period[t + delay]]
+                own.append(Choice(flight.ground_cost * delay, [departures[delay], arrivals[delay], *uses]))
+            flights.append(own)
+        return flights

@@ -40,6 +40,10 @@ class Flight(NamedTuple):
         """Each place, the periods to cross it (None for the last), and the period of reaching it on time."""
         return zip_longest(self.path, self.crossings, accumulate(self.crossings, initial=self.departs))
 
+    def stays(self) -> list[tuple[str, int]]:
+        """Each sector and period in which it is inside, if it is on time."""
+        return [(place, t) for place, periods, first in self.timetable() for t in range(first, first + (periods or 0))]
+
 
 @dataclass(frozen=True, repr=False)
 class FlowInstance(Instance):

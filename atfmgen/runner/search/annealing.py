@@ -6,7 +6,7 @@ Costs and temperatures are in units of a flight's cheapest delay. No clock is re
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from random import Random
 from typing import Any, NamedTuple
 
@@ -21,6 +21,7 @@ _SWEEPS_A_WEIGHING = 4
 _WEIGHT_STEP = 0.5  # in coolings up to _STEADY_SWEEPS long. Longer ones do better with smaller steps.
 _STEADY_SWEEPS = 1500
 _FADING = 1 / 120  # of a weight, for each unit of the step
+_FLIGHTS_A_SLOT = 20  # that a sweep considers
 _REACH = 5  # how many dearer choices a move may skip to
 _MOVES_A_REPORT = 10_000
 _SAME_COST = 1e-9
@@ -51,12 +52,12 @@ def anneal(choices: Choices) -> Iterator[Annealed]:
         step = _WEIGHT_STEP * min(1.0, math.sqrt(_STEADY_SWEEPS / sweeps))
         for sweep in range(sweeps):
             tried = annealing.sweep(_HOT * (_COLD / _HOT) ** (sweep / sweeps))
-            if not tried:
+            if not tried and not annealing.can_move():
                 yield annealing.best
                 return
             if sweep % _SWEEPS_A_WEIGHING == 0:
                 annealing.weigh(step)
-            moves += tried
+            moves += tried or 1
             if moves >= _MOVES_A_REPORT:
                 moves = 0
                 yield annealing.best
@@ -77,7 +78,7 @@ class _Annealing:
         booked = self._booked
         counts = self._counts
         random = self._random.random
-        troubled = [flight for slot in booked.broken for flight in booked.inside[slot] if counts[flight] > 1]
+        troubled = [flight for slot in booked.broken for flight in self._some_in(slot) if counts[flight] > 1]
         pools = [pool for pool in (troubled, list(booked.delayed)) if pool]
         if not pools:
             return 0
@@ -95,6 +96,15 @@ class _Annealing:
                         self._keep_if_best()
         self._keep_if_best()
         return moves
+
+    def can_move(self) -> bool:
+        booked = self._booked
+        return any(self._counts[flight] > 1 for slot in booked.broken for flight in booked.inside[slot])
+
+    def _some_in(self, slot: int) -> Collection[int]:
+        """So that a large sector's flights do not crowd out an airport's."""
+        inside = self._booked.inside[slot]
+        return inside if len(inside) <= _FLIGHTS_A_SLOT else self._random.choices(list(inside), k=_FLIGHTS_A_SLOT)
 
     def weigh(self, step: float) -> None:
         booked = self._booked

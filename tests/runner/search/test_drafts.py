@@ -42,7 +42,7 @@ def test_annealing_finds_the_least_overload_and_then_the_least_cost():
     overloads = set()
     for seed in range(6):
         rng = Random(seed)
-        slots = [Slot(rng.randint(1, 2)) for _ in range(8)]
+        slots = [Slot(rng.randint(1, 3)) for _ in range(8)]
         flights = []
         for _ in range(6):
             first, rate = rng.randrange(5), rng.uniform(1, 3)

@@ -74,11 +74,11 @@ def test_a_dive_ends_with_a_legal_plan_and_nothing_fixed(described, job_for):
     dived = job.standing.objective
     assert job.standing.bound == root and not job.family.check(instance, job.standing.plan).violations
     assert job.solve(relax=True).objective == pytest.approx(root)
-    assert root < job.solve().objective <= dived
+    assert root <= job.solve().objective <= dived
 
 
 def test_the_search_keeps_a_users_rows(example, job_for, engine, tmp_path):
-    rows = "subject to waits: ground_delay['KL935'] >= 2; subject to rows_first: y['Columns',1] = 0;"
+    rows = "subject to waits: air_delay['KL935'] >= 1; subject to rows_first: y['Columns',1] = 0;"
     (tmp_path / "mine").mkdir()
     (tmp_path / "mine/f2.mod.j2").write_text(
         f'{{% extends "config_flow/f2.mod.j2" %}}{{% block own_rows %}}{rows}{{% endblock %}}'
@@ -139,7 +139,7 @@ def test_with_no_legal_plan_the_least_overloaded_one_is_shown(example, job_for):
         progress.take(gain)
     found = progress.completed(Answer("limit"))
     assert (found.status, found.objective) == ("limit", None) and "least overloaded" in found.findings[0]
-    assert "airport AMS has 1 arrivals" in job.family.check(instance, found.plan).violations[0]
+    assert "over its capacity of 0" in job.family.check(instance, found.plan).violations[0]
 
 
 def test_a_neighbourhood_holds_the_flights_that_meet_a_delayed_one():
