@@ -99,7 +99,7 @@ def test_a_file_that_one_of_ours_imports_may_be_replaced_edited_and_removed(desc
 def test_own_integers_are_not_left_fractional(described, mine, engine):
     rows = "var z binary; subject to half: 2 * z >= 1; subject to link: delay['KL3'] >= 2 * z - 1;"
     result = atfmgen.solve(described(DAY), templates=mine(bs=adding(rows)), engine=engine)
-    assert (result.method, result.objective) == ("relaxation-first", 50 + 2 * 10)
+    assert (result.method, result.objective) == ("search", 50 + 2 * 10)
 
 
 def test_no_heuristic_plan_stands_in_for_a_users_rows(described, mine, engine):
