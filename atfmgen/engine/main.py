@@ -145,6 +145,7 @@ def _check(session: Session, files: list[str]) -> None:
 
     session.executor.solves = False
     for number, name in enumerate(files):
+        session.reader.awaits_data = number == 0 and len(files) > 1
         session.run_file(name, data=number > 0)
     with np.errstate(all="ignore"):
         generated = assemble(session.workspace.model, all_objectives=True)

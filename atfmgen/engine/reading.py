@@ -24,6 +24,7 @@ from atfmgen.engine.script.streams import Streams
 from atfmgen.engine.script.workspace import Workspace
 from atfmgen.engine.syntax.lexer import include_phrase, skip_blank
 from atfmgen.engine.syntax.parser import parse_statement
+from atfmgen.engine.syntax.reports import only_prints
 from atfmgen.engine.syntax.tree import Source, Tree
 from atfmgen.errors import DataError, InputError, Place
 from atfmgen.text.decoding import decode_text, read_text
@@ -44,6 +45,8 @@ class Reader:
         self._executor = executor
         self.cursors: list[Cursor] = []
         self.data_mode = False
+        self.awaits_data = False  # --check is reading a model whose data files follow
+        self._is_past_solve = False
         self.unread = 0  # where the last text stopped being read, so that an incomplete statement can be resumed
 
     def run_text(self, text: str, name: str) -> None:
@@ -185,6 +188,10 @@ class Reader:
             self.data_mode = False
         if not self.data_mode:
             _require_whole_data(cursor)
+        if self.awaits_data:
+            self._is_past_solve |= tree.kind == "solve"
+            if self._is_past_solve and only_prints(tree):
+                return  # it would fail for want of data, or overwrite the reports of a real solve
         binder = binder_for(self._workspace, cursor.dummies)
         self._execute(Context(binder, self._workspace, self._streams, self._executor, self), tree)
 

@@ -1,6 +1,7 @@
 """What large models need: memory in proportion to the matrix, and data read in bulk."""
 
 import random
+import subprocess
 import tracemalloc
 
 import pytest
@@ -9,6 +10,7 @@ from atfmgen.engine.data import records, statements
 from atfmgen.engine.evaluate import linear
 from atfmgen.engine.evaluate.indexing import query
 from atfmgen.errors import InputError
+from atfmgen.runner.programs import built_in_path
 
 # Each has a million terms or members, which would take over 30 MB, and a result of a few thousand.
 FEW_RESULTS = {
@@ -68,6 +70,18 @@ def test_a_bad_subscript_in_a_counted_sum_names_its_row(script):
     model = "var x {1..20, 1..3}; s.t. c {j in 1..21}: sum {t in 1..9, h in 1..3} x[j,h] <= 1; print c[1].ub;"
     with pytest.raises(InputError, match=r"invalid subscript x\[21,1\], in constraint c\[21\]"):
         script(model)
+
+
+def test_a_check_passes_over_the_reports_that_follow_a_solve(tmp_path):
+    (tmp_path / "m.mod").write_text(
+        "set S; var x {S}; s.t. c {s in S}: x[s] <= 1; s.t. d: sum {s in S} x[s] <= 1; print 'before'; solve;"
+        "printf 'name' > report.txt; for {s in S} {if x[s] then print s >> report.txt; else display x;}; drop d;"
+    )
+    (tmp_path / "m.dat").write_text("set S := a b;")
+    (tmp_path / "report.txt").write_text("of a real solve")
+    done = subprocess.run([built_in_path(), "--check", "m.mod", "m.dat"], cwd=tmp_path, capture_output=True, text=True)
+    assert done.stdout == "before\n2 rows, 2 columns, 2 nonzeros\n"
+    assert (tmp_path / "report.txt").read_text() == "of a real solve"
 
 
 def templated(rng):
