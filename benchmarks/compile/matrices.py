@@ -37,9 +37,13 @@ def _canonical(path: Path) -> list[object]:
     ]
 
 
+def _is_close(one: np.ndarray, other: np.ndarray) -> bool:
+    """glpsol writes a number in twelve characters: ten digits, or nine decimals, or seven digits and an exponent."""
+    if one.dtype.kind != "f" or one.shape != other.shape:
+        return np.array_equal(one, other)
+    return np.allclose(one, other, rtol=1e-9, atol=1e-9) and np.allclose(one, other, rtol=1e-6, atol=0)
+
+
 def equal(one: Path, other: Path) -> bool:
-    """Names, coefficients, right sides, costs, bounds and integrality; glpsol writes ten digits."""
-    return all(
-        np.array_equal(a, b) or (a.dtype.kind == "f" and a.shape == b.shape and np.allclose(a, b, rtol=1e-9, atol=0))
-        for a, b in zip(_canonical(one), _canonical(other), strict=True)
-    )
+    """Names, coefficients, right sides, costs, bounds and integrality."""
+    return all(map(_is_close, _canonical(one), _canonical(other)))

@@ -31,51 +31,79 @@ def measured(*command: object, runs: int = 5) -> tuple[float, int, str]:
     return median(seconds), usage.ru_maxrss * 1024, output.strip()
 
 
-def glpsol(model: Path, mps: Path) -> tuple[float, str]:
+def glpsol(model: Path, data: list[Path], mps: Path) -> tuple[float, str]:
     """Its seconds until it has built the matrix and starts to write it, and the size that it reports."""
     started = time.perf_counter()
     seconds = 0.0
     output = ""
-    command = ["glpsol", "--check", "-m", model, "-d", model.with_suffix(".dat"), "--wfreemps", mps]
+    command = ["glpsol", "--check", "-m", model, "--wfreemps", mps]
+    for file in data:
+        command += ["-d", file]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         for line in process.stdout:
             output += line
             seconds = time.perf_counter() - started if line.startswith("Writing problem") else seconds
+    if process.returncode:
+        sys.exit(f"failed: {command}\n{output}")
     sizes = re.findall(r"Number of (?:rows|columns|non-zeros \(\w+\)) *= *(\d+)", output)
     return seconds, "{} rows, {} columns, {} nonzeros".format(*sizes)
 
 
-def same_matrix(model: Path, scratch: Path) -> tuple[float, str, bool]:
-    """glpsol's seconds and size, and whether its matrix is ours."""
-    seconds, size = glpsol(model, scratch / "theirs.mps")
+def nonzeros(size: str) -> int:
+    return int(size.split()[-2])
+
+
+def beside_glpsol(model: Path, data: list[Path], ours: float, size: str, scratch: Path) -> str:
+    """The cells of a model's row, from its non-zeros to whether glpsol's matrix is ours."""
+    theirs, their_size = glpsol(model, data, scratch / "theirs.mps")
     (scratch / "write.run").write_text(f"write 'm{scratch / 'ours'}';")
-    measured(ENGINE, model, model.with_suffix(".dat"), scratch / "write.run", runs=1)
-    return seconds, size, matrices.equal(scratch / "ours.mps", scratch / "theirs.mps")
+    measured(ENGINE, model, *data, scratch / "write.run", runs=1)
+    is_equal = size == their_size and matrices.equal(scratch / "ours.mps", scratch / "theirs.mps")
+    verdict = "equal" if is_equal else f"DIFFERENT: {size}; {their_size}"
+    return f"{nonzeros(size):,} | {theirs:.1f} s | {ours:.2f} s | {theirs / ours:.1f} | {verdict}"
 
 
-def against_glpsol(folder: Path, large: Path | None, scratch: Path) -> None:
-    print("| Model | Non-zeros | glpsol | Ours | Times faster | Matrices | Large: time | memory | bytes a non-zero |")
-    print("|---" * 9 + "|")
-    models = sorted(folder.glob("*.mod"))
-    # A child's peak memory starts at its parent's, so these come before any matrix is read here.
-    small = [measured(ENGINE, "--check", model, model.with_suffix(".dat")) for model in models]
-    big = [large and measured(ENGINE, "--check", model, large / f"{model.stem}.dat", runs=3) for model in models]
-    for model, (ours, peak, size), grown in zip(models, small, big, strict=True):
-        theirs, their_size, equal = same_matrix(model, scratch)
-        verdict = "equal" if equal and size == their_size else f"DIFFERENT: {size}; {their_size}"
-        growth = (
-            f"x{grown[0] / ours:.1f} | x{grown[1] / peak:.1f} | {grown[1] / int(grown[2].split()[-2]):.0f}"
-            if grown
-            else "| |"
-        )
-        cells = (
-            f"{int(size.split()[-2]):,} | {theirs:.1f} s | {ours:.2f} s | {theirs / ours:.1f} | {verdict} | {growth}"
-        )
+def growth(models: list[Path], small: list[tuple[float, int, str]], large: Path) -> None:
+    print("| Model | Time grows by | Peak memory grows by | Bytes a non-zero |")
+    print("|---" * 4 + "|")
+    for model, (seconds, peak, _) in zip(models, small, strict=True):
+        more_seconds, higher_peak, size = measured(ENGINE, "--check", model, large / f"{model.stem}.dat", runs=3)
+        cells = f"{more_seconds / seconds:.1f} | {higher_peak / peak:.1f} | {higher_peak / nonzeros(size):.0f}"
         print(f"| {model.stem} | {cells} |")
 
 
+def each_model(folder: Path, large: Path | None, alone: bool, scratch: Path) -> None:
+    models = sorted(folder.glob("*.mod"))
+    # A child's peak memory starts at its parent's, so these come before any matrix is read here.
+    small = [measured(ENGINE, "--check", model, model.with_suffix(".dat")) for model in models]
+    if large:
+        growth(models, small, large)
+    if alone:
+        return
+    print("| Model | Non-zeros | glpsol | Ours | Times faster | Matrices |")
+    print("|---" * 6 + "|")
+    for model, (ours, _, size) in zip(models, small, strict=True):
+        print(f"| {model.stem} | {beside_glpsol(model, [model.with_suffix('.dat')], ours, size, scratch)} |")
+
+
+def energyscope(checkout: Path, scratch: Path) -> None:
+    folder = checkout / "STEP_2_Energy_Model"
+    original, *data = files = [folder / name for name in ("ESTD_model.mod", "ESTD_data.dat", "ESTD_12TD.dat")]
+    for file in files:
+        if not file.is_file():
+            sys.exit(
+                f"{file} is missing. Give a checkout of energyscope/EnergyScope at the commit in docs/benchmarks.md."
+            )
+    model = scratch / original.name
+    model.write_bytes(original.read_bytes().partition(b"\nsolve;")[0])  # the rest reports on a solution
+    ours, peak, size = measured(ENGINE, "--check", model, *data)
+    cells = beside_glpsol(model, data, ours, size, scratch)
+    print("| Model | Non-zeros | glpsol | Ours | Times faster | Matrices | Our peak memory | Bytes a non-zero |")
+    print("|---" * 8 + "|")
+    print(f"| EnergyScope | {cells} | {peak / 1e6:.0f} MB | {peak / nonzeros(size):.0f} |")
+
+
 def against_libraries(scratch: Path) -> None:
-    write_data.write(scratch, 1)
     ours, _, size = measured(ENGINE, "--check", scratch / "median.mod", scratch / "median.dat")
     for library in ("pyomo", "linopy"):
         theirs, _, their_size = measured(sys.executable, Path(__file__).with_name(f"median_{library}.py"), 500, runs=3)
@@ -94,15 +122,26 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, nargs="?", help="by default, the models here at scales 1 and 10")
     parser.add_argument("--large", type=Path, help="a folder with ten times the data for the same models")
+    parser.add_argument("--alone", action="store_true", help="measure only how our time and memory grow")
+    parser.add_argument("--energyscope", type=Path, metavar="CHECKOUT", help="time that model in place of the others")
     chosen = parser.parse_args()
+    if chosen.energyscope and (chosen.folder or chosen.large or chosen.alone):
+        parser.error("--energyscope takes no other argument")
+    if chosen.alone and chosen.folder and not chosen.large:
+        parser.error("--alone with a folder needs --large")
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
+        if chosen.energyscope:
+            energyscope(chosen.energyscope, scratch)
+            return
         if chosen.folder is None:
-            against_libraries(scratch / "small")
             chosen.folder = scratch / "small"
             chosen.large = scratch / "large"
+            write_data.write(chosen.folder, 1)
             measured(sys.executable, write_data.__file__, chosen.large, "--scale", 10, runs=1)
-        against_glpsol(chosen.folder, chosen.large, scratch)
+            if not chosen.alone:
+                against_libraries(chosen.folder)
+        each_model(chosen.folder, chosen.large, chosen.alone, scratch)
 
 
 if __name__ == "__main__":

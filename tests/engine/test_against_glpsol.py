@@ -14,10 +14,9 @@ def test_the_matrix_equals_that_of_glpsol(name, tmp_path, monkeypatch):
     benchmark = importlib.import_module("run")
     benchmark.write_data.write(tmp_path, 0.02)
     model = tmp_path / f"{name}.mod"
-    _, size, equal = benchmark.same_matrix(model, tmp_path)
-    assert (
-        equal and size == benchmark.measured(benchmark.ENGINE, "--check", model, model.with_suffix(".dat"), runs=1)[2]
-    )
+    data = model.with_suffix(".dat")
+    seconds, _, size = benchmark.measured(benchmark.ENGINE, "--check", model, data, runs=1)
+    assert benchmark.beside_glpsol(model, [data], seconds, size, tmp_path).endswith("| equal")
     ours = (tmp_path / "ours.mps").read_text()
     (tmp_path / "ours.mps").write_text(ours.replace(" 1\n", " 1.001\n", 1))
     assert not benchmark.matrices.equal(tmp_path / "ours.mps", tmp_path / "theirs.mps")
