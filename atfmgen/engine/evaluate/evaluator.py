@@ -123,9 +123,11 @@ class Evaluator:
         return [self.values(node, frame) for node in nodes]
 
     def row_by_row(self, node: Node, frame: Frame) -> Array:
+        """Rows that the expression cannot tell apart are evaluated once."""
+        cases, case = frame.cases_if_many(node)
         run = self.closure(node)
-        results = [run() for _ in frame.each_row()]
-        return np.array(results, np.bool_) if node.type == LOGICAL else encode_column(results)
+        results = [run() for _ in cases.each_row()]
+        return (np.array(results, np.bool_) if node.type == LOGICAL else encode_column(results))[case]
 
     def settled(self, result: Array, doubtful: Mask, node: Node, frame: Frame) -> Array:
         """The result, with the scalar evaluator's value or error on the doubtful rows."""

@@ -11,6 +11,8 @@ from atfmgen.engine.language.nodes import Dummy, Node
 from atfmgen.engine.store.symbols import Column, Mask, Rows, decode, decode_column
 from atfmgen.engine.store.table import Table
 
+_MANY_ROWS = 200
+
 
 class Frame:
     """Rows of dummy values. A join keeps its inputs and row numbers in them, and gathers a column only when asked.
@@ -96,6 +98,10 @@ class Frame:
             return self, np.arange(self.size)
         first, case = self.table(read).groups()
         return self.select(first), case
+
+    def cases_if_many(self, node: Node) -> tuple[Frame, Rows | slice]:
+        """As `cases`, unless the rows are too few to repay the search."""
+        return self.cases([node]) if self.size >= _MANY_ROWS else (self, slice(None))
 
     def fresh(self) -> Frame:
         """The same rows without remembered values, which data may since have changed."""

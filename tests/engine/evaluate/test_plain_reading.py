@@ -10,17 +10,17 @@ import numpy as np
 import pytest
 
 from atfmgen.engine.entities import variables
-from atfmgen.engine.evaluate import linear, summands
-from atfmgen.engine.evaluate.indexing import iteration, joins, pairing, query
+from atfmgen.engine.evaluate import frame, linear, summands
+from atfmgen.engine.evaluate.indexing import iteration, pairing, query
 from atfmgen.engine.store import index, sorting, table
 
 # With these, a model of a few members takes the paths that are meant for millions.
 TINY_THRESHOLDS = [
+    (frame, "_MANY_ROWS", 0),
     (index, "_BITMAP_ROWS", 0),
     (index, "_BITS_A_ROW", 4),
     (index, "_SLOTS_A_ROW", 1),
     (index, "_SPARE_SLOTS", 0),
-    (joins, "_SHARING_ROWS", 0),
     (linear, "_MERGED_TERMS", 2),
     (linear, "_SHARED_USES", 2),
     (pairing, "_BATCH", 3),
@@ -257,6 +257,7 @@ STORED_SUMS = [
     ("(a,n) in G[j] inter P", "for a,n in inter(G[j], P)", "y[a,n] + z[a,a,n,j]"),
     ("(a,n) in P, m in N: m > n", "for a,n in P for m in N if m > n", "(m - n) * y[a,n]"),
     ("(a,n) in P, (b,m) in P: q[a,n] > j", "for a,n in P for b,m in P if q[a,n] > j", "y[b,m] + x[a,m]"),
+    ("(a,n) in P: num(n & j) > 30", "for a,n in P if int(f'{n}{j}') > 30", "y[a,n]"),
     ("(m,n) in ARCS", "for m,n in w", "m * w[n,m] + w[m,n]"),
     ("(j,n) in ARCS: n <> k", "for m,n in w if m == j and n != k", "w[j,n] - 2 * w[n,j]"),
     ("m in N: m <= j and p[i,m] > 0", "for m in N if m <= j and p[i,m] > 0", "x[i,m]"),
@@ -268,12 +269,12 @@ STORED_SUMS = [
 def test_rows_that_share_a_sum_or_repeat_its_terms_have_their_plain_reading(script):
     """The shapes of energy models: wide rows, sums that read few of their dummies, and variables over stored sets."""
     nonzero = 0
-    for seed in range(55):
+    for seed in range(48):
         case = Case(seed)
         rng, data = case.rng, case.data
         row = [("i", "A"), ("j", "N"), ("k", "N")]
         inner, loops, scope, _ = case.indexing(rng.sample(row, rng.randint(0, 2)), 0)
-        pairs, pair_loops, sparse = STORED_SUMS[seed % len(STORED_SUMS)]
+        pairs, pair_loops, sparse = STORED_SUMS[seed // 2 % len(STORED_SUMS)]
         weight, plain = case.number(rng.sample(scope + row, 2), 0)
         term = f"{rng.choice(['x', 'both'])}[{case.pick(scope + row, 'A')[0]},{case.pick(scope + row, 'N')[0]}]"
         body = f"sum {inner} {weight} * ({term} + 1) + sum {{{pairs}}} ({sparse})"

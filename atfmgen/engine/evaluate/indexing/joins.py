@@ -19,7 +19,6 @@ from atfmgen.engine.store.symbols import Rows, has_symbols
 from atfmgen.engine.store.table import Table
 
 _MIRRORED = {"<": ">", "<=": ">=", "=": "=", ">=": "<=", ">": "<"}
-_SHARING_ROWS = 200
 
 
 class Candidates(NamedTuple):
@@ -37,7 +36,7 @@ class Candidates(NamedTuple):
         count = np.bincount(origin, minlength=size)
         return cls(source, np.cumsum(count) - count, count)
 
-    def of_rows(self, rows: Rows) -> Candidates:
+    def of_rows(self, rows: Rows | slice) -> Candidates:
         return self._replace(start=self.start[rows], length=self.length[rows])
 
 
@@ -75,11 +74,9 @@ def candidates(evaluator: Evaluator, indexing: Indexing, level: int, frame: Fram
 
 def _computed(evaluator: Evaluator, over: Node, dummies: Sequence[Dummy], frame: Frame) -> Candidates:
     """Rows that must have the same set share it. A range is listed faster than such rows are found."""
-    is_shared = frame.size >= _SHARING_ROWS and over.op != "range"
-    cases, case = frame.cases([over]) if is_shared else (frame, None)
+    cases, case = (frame, slice(None)) if over.op == "range" else frame.cases_if_many(over)
     origin, members = evaluator.computed_sets(over, cases)
-    found = Candidates.listed(_source(dummies, members, {}), origin, cases.size)
-    return found if case is None else found.of_rows(case)
+    return Candidates.listed(_source(dummies, members, {}), origin, cases.size).of_rows(case)
 
 
 def _source(dummies: Sequence[Dummy], table: Table, joined: Mapping[int, Node], outer: Collection[Dummy] = ()) -> Frame:
