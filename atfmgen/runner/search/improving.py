@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+from dataclasses import dataclass
 from typing import Any
 
 from atfmgen.blueprint.flights import Flights
@@ -18,6 +19,23 @@ _FIRST_SECONDS = 1.5  # for one neighbourhood
 _PATIENCE = 1.02  # that time grows so with each fruitless round, until a neighbourhood is the whole problem
 
 
+@dataclass
+class Scope:
+    """Of one kind of neighbourhood. It grows while its rounds are quick, and shrinks when one is not solved."""
+
+    frees_shared: bool  # the integer variables that belong to no flight, such as configurations
+    size: float = _FIRST_SIZE
+    seconds: float = _FIRST_SECONDS
+
+    def adapt(self, is_solved: bool, has_gained: bool, seconds: float, most: int) -> None:
+        if not is_solved:
+            self.size = max(self.size / _GROWTH, _LEAST_SIZE)
+        elif seconds < self.seconds / 2:
+            self.size = min(self.size * _GROWTH, most)
+        if not has_gained:
+            self.seconds *= _PATIENCE
+
+
 class Neighbourhoods:
     """Between rounds the model holds a plan as good as the standing's, with every flight fixed."""
 
@@ -29,10 +47,8 @@ class Neighbourhoods:
         self._ledger = ledger
         self._cost: float | None = None  # of the plan that the model holds
         self._delayed: list[str] = []
-        self._seconds = _FIRST_SECONDS
-        self._size: float = _FIRST_SIZE
 
-    def try_one(self) -> None:
+    def try_one(self, scope: Scope) -> None:
         job = self._job
         assert job.standing.kept is not None
         best, plan = job.standing.kept
@@ -40,12 +56,12 @@ class Neighbourhoods:
             self._model.hold(plan)
             job.solve(holds="neither")
             self._take(best, plan)
-        free = self._contacts.neighbourhood(self._delayed, round(self._size))
-        self._model.free(free)
+        free = self._contacts.neighbourhood(self._delayed, round(scope.size))
+        self._model.free(free, scope.frees_shared)
         started = time.perf_counter()
-        solved = job.solve(seconds=self._seconds, gap=0, holds="neither")
+        solved = job.solve(seconds=scope.seconds, gap=0, holds="neither")
         seconds = time.perf_counter() - started
-        if len(free) == len(self._contacts.names):
+        if scope.frees_shared and len(free) == len(self._contacts.names):
             self._ledger.prove(solved.bound)
         has_gained = job.standing.is_better(solved.objective, best)
         if solved.objective is None or job.standing.is_better(best, solved.objective):
@@ -56,7 +72,7 @@ class Neighbourhoods:
                 self._ledger.offer(plan, solved.objective)
             self._model.hold_free()
             self._take(solved.objective, plan)
-        self._adapt(solved.status == "optimal", has_gained, seconds)
+        scope.adapt(solved.status == "optimal", has_gained, seconds, len(self._contacts.names))
 
     def forget(self) -> None:
         """The model has been given other values."""
@@ -65,11 +81,3 @@ class Neighbourhoods:
     def _take(self, cost: float, plan: Any) -> None:
         self._cost = cost
         self._delayed = [name for name, own in self._flights.delays(self._job.instance, plan).items() if any(own)]
-
-    def _adapt(self, is_solved: bool, has_gained: bool, seconds: float) -> None:
-        if not is_solved:
-            self._size = max(self._size / _GROWTH, _LEAST_SIZE)
-        elif not has_gained and seconds < self._seconds / 2:
-            self._size = min(self._size * _GROWTH, len(self._contacts.names))
-        if not has_gained:
-            self._seconds *= _PATIENCE

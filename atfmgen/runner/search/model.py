@@ -39,21 +39,23 @@ class FlightModel:
     def hold(self, plan: Any) -> None:
         """Fix every flight as in a plan. A solve then finds the other variables' values."""
         self._assign("fix", plan)
+        self._job.run("".join(map(_unfixing, self.shared)))
 
     def hold_rounded(self) -> None:
-        self._job.run("".join(f"fix {indexing} {member} := round({member});" for indexing, member in self.own))
+        self._job.run("".join(map(_fixing_rounded, self.own)))
 
-    def free(self, names: Iterable[str]) -> None:
-        unfixing = (f"unfix {_of_free(indexing)} {member};" for indexing, member in self.own)
-        self._job.run(set_data("search_free", names) + "".join(unfixing))
+    def free(self, names: Iterable[str], with_shared: bool = True) -> None:
+        statements = [set_data("search_free", names)]
+        statements += [f"unfix {_of_free(indexing)} {member};" for indexing, member in self.own]
+        statements += map(_unfixing if with_shared else _fixing_rounded, self.shared)
+        self._job.run("".join(statements))
 
     def hold_free(self) -> None:
         """Fix the flights that were last freed, where they now are."""
-        fixing = (f"fix {_of_free(indexing)} {member} := round({member});" for indexing, member in self.own)
-        self._job.run("".join(fixing))
+        self._job.run("".join(_fixing_rounded((_of_free(indexing), member)) for indexing, member in self.own))
 
     def release(self) -> None:
-        self._job.run("".join(f"unfix {indexing} {member};" for indexing, member in (*self.own, *self.shared)))
+        self._job.run("".join(map(_unfixing, (*self.own, *self.shared))))
 
     def start_from(self, plan: Any) -> None:
         """Give all variables a plan's values, as the next solve's start."""
@@ -76,6 +78,15 @@ class FlightModel:
         for indexing, member in self.own:
             statements.append(f"{command} {indexing} {member} := if {self._conditions[member]} then 1;")
         self._job.run("".join(statements))
+
+
+def _fixing_rounded(variable: tuple[str, str]) -> str:
+    indexing, member = variable
+    return f"fix {indexing} {member} := round({member});"
+
+
+def _unfixing(variable: tuple[str, str]) -> str:
+    return f"unfix {' '.join(variable)};"
 
 
 def _of_free(indexing: str) -> str:

@@ -6,14 +6,14 @@ import math
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from atfmgen.blueprint.flights import Draft, Flights
 from atfmgen.runner.job import Job
 from atfmgen.runner.search.contacts import Contacts
 from atfmgen.runner.search.diving import dive
-from atfmgen.runner.search.improving import Neighbourhoods
+from atfmgen.runner.search.improving import Neighbourhoods, Scope
 from atfmgen.runner.search.ledger import Ledger
 from atfmgen.runner.search.model import FlightModel
 from atfmgen.runner.search.progress import Gain
@@ -58,11 +58,15 @@ class Planner:
         def can_use_model() -> bool:
             return drafting.weariness > _DRAFTS_FIRST or not drafting.is_open()
 
-        ways = (
-            drafting,
-            _Way("the dive", self._dive, lambda: can_use_model() and bool(self._dive_seconds) and not standing.kept),
-            _Way("neighbourhoods", self._improve, lambda: can_use_model() and bool(standing.kept)),
-        )
+        def can_dive() -> bool:
+            return can_use_model() and self._dive_seconds is not None and not standing.kept
+
+        ways = [drafting, _Way("the dive", self._dive, can_dive)]
+        formulation = self._job.formulation
+        has_shared = len(formulation.integers) > len(self._flights.variables(formulation))
+        for scope in (Scope(False), Scope(True)) if has_shared else (Scope(True),):
+            step = partial(self._improve, scope)
+            ways.append(_Way("neighbourhoods", step, lambda: can_use_model() and standing.kept is not None))
         while self._job.time_left > 0 and not self._ledger.is_settled():
             way = min((one for one in ways if one.is_open()), key=lambda one: one.weariness, default=None)
             if way is None or way.weariness > stall:
@@ -117,8 +121,8 @@ class Planner:
         if relaxed.objective is not None:
             dive(self._job, self._model, self._contacts, self._ledger, min(self._job.time_left, _DIVE_SECONDS))
 
-    def _improve(self) -> None:
-        self._neighbourhoods.try_one()
+    def _improve(self, scope: Scope) -> None:
+        self._neighbourhoods.try_one(scope)
 
     @cached_property
     def _model(self) -> FlightModel:

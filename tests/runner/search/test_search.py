@@ -11,10 +11,10 @@ import atfmgen
 from atfmgen.blueprint.flights import Visit
 from atfmgen.blueprint.method import Answer
 from atfmgen.runner.exact import relaxation, solve_exactly
-from atfmgen.runner.search import improving, method, partner
+from atfmgen.runner.search import method, partner
 from atfmgen.runner.search.contacts import Contacts
 from atfmgen.runner.search.diving import dive
-from atfmgen.runner.search.improving import Neighbourhoods
+from atfmgen.runner.search.improving import Neighbourhoods, Scope
 from atfmgen.runner.search.ledger import Ledger, cost_step, rounded_up
 from atfmgen.runner.search.model import FlightModel
 from atfmgen.runner.search.planning import Planner
@@ -25,11 +25,6 @@ MODELS = [
     *(("config-flow", name) for name in ("f2", "hull")),
     *(("adaptive-capacity", name) for name in ("base", "split")),
 ]
-
-
-@pytest.fixture(autouse=True)
-def _unhurried(monkeypatch):
-    monkeypatch.setattr(improving, "_FIRST_SECONDS", 600)
 
 
 def wasteful(job):
@@ -43,8 +38,7 @@ def wasteful(job):
 
 
 @pytest.mark.parametrize(("family", "formulation"), MODELS)
-def test_neighbourhoods_grow_from_a_poor_plan_to_a_proven_optimum(example, job_for, monkeypatch, family, formulation):
-    monkeypatch.setattr(improving, "_FIRST_SIZE", 2)
+def test_neighbourhoods_grow_from_a_poor_plan_to_a_proven_optimum(example, job_for, family, formulation):
     instance = example(family)
     best = solve_exactly(job_for(instance, formulation)[0]).objective
     job, flights = job_for(instance, formulation)
@@ -56,12 +50,13 @@ def test_neighbourhoods_grow_from_a_poor_plan_to_a_proven_optimum(example, job_f
     assert job.solve(holds="neither").objective == job.standing.objective > best
     assert flights.delays(instance, job.family.read_plan(job)) == flights.delays(instance, poor)
     search = Neighbourhoods(job, flights, model, Contacts(flights.visits(instance)), ledger)
-    search.try_one()
+    search.try_one(Scope(False, 2, 600))
     before, after = (flights.delays(instance, plan) for plan in (poor, job.standing.plan))
     assert sum(before[name] != after[name] for name in before) <= 2 and job.standing.bound is None
+    growing = Scope(True, 2, 600)
     for _ in range(20):
         if not ledger.is_settled():
-            search.try_one()
+            search.try_one(growing)
     assert job.standing.objective == job.standing.proven == best
 
 
