@@ -25,6 +25,7 @@ class Standing:
         self.objective: float | None = None  # of the best plan known, which may still be inside a solver
         self.bound: float | None = None  # likewise
         self.proven: float | None = None  # the best bound of the solves that have ended
+        self.attempt: Any = None  # the least overloaded plan known, while none is legal
         self.interrupted = False
         self._kept: tuple[float, Any] | None = None
         self._history: list[Milestone] = []

@@ -63,4 +63,4 @@ def read_plan(job: Job[AdaptiveInstance]) -> Delays:
 
 
 def diagnose(job: Job[AdaptiveInstance]) -> Sequence[str]:
-    return least_overload(job, lambda: excesses(job.instance, read_plan(job)))
+    return least_overload(job, excesses)

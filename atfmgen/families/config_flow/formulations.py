@@ -40,4 +40,4 @@ def read_plan(job: Job[FlowInstance]) -> FlowPlan:
 
 
 def diagnose(job: Job[FlowInstance]) -> Sequence[str]:
-    return least_overload(job, lambda: overloads(job.instance, read_plan(job)))
+    return least_overload(job, overloads)

@@ -19,13 +19,13 @@ class Gain(NamedTuple):
 class Progress:
     def __init__(self, job: Job[Any]) -> None:
         self._job = job
-        self._attempt: Draft | None = None
         self._last: Gain | None = None
         self.findings: list[str] = []
 
     def take(self, gain: Gain) -> None:
         standing = self._job.standing
-        self._attempt = gain.attempt or self._attempt
+        if gain.attempt:
+            standing.attempt = gain.attempt.plan
         if gain.kept:
             standing.offer(*gain.kept)
             if standing.plan is gain.kept[1]:
@@ -41,7 +41,7 @@ class Progress:
             answer = answer._replace(status="feasible", objective=standing.kept[0], bound=None, plan=standing.plan)
         if self._last and self._last.kept and answer.plan is self._last.kept[1]:
             answer = answer._replace(details={**(answer.details or {}), "found_by": self._last.way})
-        if answer.status == "limit" and self._attempt:
+        if answer.status == "limit" and standing.attempt is not None:
             finding = "No legal plan was found, though one may exist. The least overloaded attempt breaks these limits:"
-            return answer._replace(plan=self._attempt.plan, findings=[*answer.findings, finding])
+            return answer._replace(plan=standing.attempt, findings=[*answer.findings, finding])
         return answer
