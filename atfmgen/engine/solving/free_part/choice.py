@@ -76,20 +76,22 @@ class Cutter:
             return None, whole
         part = self._smallest(whole, settings, _FEASIBILITY)
         widest = _WORTH_RELOADING * len(part.columns)
-        basis = whole.basis
+        is_large = len(whole.cost) <= widest
+        is_warm = last is not None
         if last and last.part:
             narrowed = last.part.narrowed(whole) if len(last.part.columns) <= widest else None
             if narrowed:
                 part = narrowed
-            elif is_repeated and len(whole.cost) <= widest:
-                return None, whole._replace(basis=basis or statuses())
-            elif np.count_nonzero(np.isin(part.columns, last.part.columns)) >= _FAMILIAR * len(part.columns):
-                basis = basis or statuses()
-        elif last:
-            is_dive = len(last.fixed) == len(fixed) and fixed[last.fixed].all()
-            if is_dive and len(whole.cost) <= widest:
-                return None, whole
-            basis = basis or statuses()
+                is_warm = False  # the solver has its own basis, or has been given the statuses
+            elif is_repeated and is_large:
+                return None, whole._replace(basis=whole.basis or statuses())
+            elif not is_large:  # a strange basis would only cost it the solver's presolve
+                is_warm = bool(np.isin(part.columns, last.part.columns).sum() >= _FAMILIAR * len(part.columns))
+        elif last and is_large and len(last.fixed) == len(fixed) and fixed[last.fixed].all():  # a dive
+            return None, whole
+        basis = whole.basis
+        if basis is None and is_warm:
+            basis = statuses()
         if basis is not None:
             part = part.starting_from(basis)
         return part, part.problem
