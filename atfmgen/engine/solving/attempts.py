@@ -22,7 +22,8 @@ from atfmgen.engine.solving.posing import Posed, Poser
 _OUT_OF_TIME = (backend.TIME_LIMIT, backend.TIME_LIMIT + backend.NO_SOLUTION)
 _SAME = 1e-5  # a relative difference between two objectives
 # Below these a solver takes the whole problem sooner than its free part is found. A linear one is edited in place.
-FEWEST_NONZEROS, FEWEST_LINEAR_NONZEROS = 2000, 20_000
+FEWEST_NONZEROS = 2000
+FEWEST_LINEAR_NONZEROS = 20_000
 _LEAST_FIXED = 0.01  # as a share of the columns
 
 

@@ -54,7 +54,8 @@ def _with_wide_singletons(generated: GeneratedProblem, tolerance: float) -> Gene
     upper = problem.row_upper[rows] / step
     least, most = whole_bounds(lower, upper, np.ones(len(rows), np.bool_), tolerance)
     equation = lower == upper
-    row_lower, row_upper = problem.row_lower.copy(), problem.row_upper.copy()
+    row_lower = problem.row_lower.copy()
+    row_upper = problem.row_upper.copy()
     row_lower[rows] = np.where((least < lower) | (equation & (least == most)), least * step, row_lower[rows])
     row_upper[rows] = np.where((most > upper) | (equation & (least == most)), most * step, row_upper[rows])
     return generated._replace(problem=problem._replace(row_lower=row_lower, row_upper=row_upper))

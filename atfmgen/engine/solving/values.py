@@ -71,7 +71,8 @@ def _is_within_bounds(variable: Variable) -> bool:
     if variable.lower or variable.upper:  # these may exclude 0, which a member with no value yet (NaN) stands at
         values = np.where(np.isnan(values), 0.0, values)
         if variable.integer:
-            lower, upper = np.ceil(lower), np.floor(upper)
+            lower = np.ceil(lower)
+            upper = np.floor(upper)
     else:
         lower, upper = lower[:1], upper[:1]  # those of a binary variable
     return not (np.count_nonzero(values < lower) or np.count_nonzero(values > upper))

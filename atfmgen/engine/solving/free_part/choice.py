@@ -16,7 +16,8 @@ from atfmgen.engine.solving.free_part.cut import Broken, Doubtful, WholeMatrix, 
 from atfmgen.engine.solving.free_part.part import FreePart
 from atfmgen.engine.solving.free_part.shrinking import Shrinking
 
-_FEASIBILITY, _MIP_FEASIBILITY = 1e-7, 1e-6  # the strictest of the solvers' defaults
+_FEASIBILITY = 1e-7  # the strictest of the solvers' defaults
+_MIP_FEASIBILITY = 1e-6
 _WORTH_RELOADING = 4  # times fewer columns
 _FAMILIAR = 0.75  # the share of a part's columns that the last basis must have been made for
 
@@ -39,16 +40,17 @@ class Cutter:
         self, fixed: Flags, statuses: Statuses, search: Search, whole: SolverProblem, slot: str | None
     ) -> Answer:
         """As `search.optimum` gives it. `fixed` are the columns that the script has fixed."""
+        part = None
+        problem = whole
         try:
             if whole.integer.any():
                 return self._integer_optimum(search, whole)
             part, problem = self._linear_part(fixed, statuses, search.settings, whole, slot)
         except Doubtful:
-            part, problem = None, whole
+            pass
         except Broken:
             if search.settings.cutoff is None:  # which has its own word for this
                 return Answer(backend.INFEASIBLE, nodes=0 if whole.integer.any() else None)
-            part, problem = None, whole
         if slot and not whole.integer.any():
             self._loaded[slot] = _Loaded(fixed, part)
         answer = search.optimum(problem, search.settings, slot)
@@ -98,6 +100,6 @@ class Cutter:
 
     def _smallest(self, whole: SolverProblem, settings: Settings, usual_tolerance: float) -> FreePart:
         tolerance = usual_tolerance if settings.feasibility_tolerance is None else settings.feasibility_tolerance
-        if self._matrix is None or self._matrix.source is not whole.column:
+        if self._matrix is None or not self._matrix.is_of(whole):
             self._matrix = WholeMatrix(whole)
         return FreePart.of(Shrinking(first_cut(whole, self._matrix, tolerance), tolerance))

@@ -49,13 +49,17 @@ class WholeMatrix:
     """What a loop of solves over one matrix need work out only once."""
 
     def __init__(self, problem: SolverProblem) -> None:
-        self.source = problem.column
+        self._column = problem.column
         self.entries = Entries(entry_rows(problem), problem.column.astype(np.intp), problem.coefficient)
         self._starts = problem.row_start
         self._empty = np.flatnonzero(np.diff(problem.row_start) == 0)
         self._terms = np.zeros(len(problem.column) + 1)
         # Once it has freed so large a block, the C library keeps the steps' temporary arrays instead of mapping each.
         np.empty(_LARGE_BLOCK, np.uint8)
+
+    def is_of(self, problem: SolverProblem) -> bool:
+        is_same_pattern = problem.row_start is self._starts and problem.column is self._column
+        return is_same_pattern and problem.coefficient is self.entries.weight
 
     def times(self, values: Floats) -> Floats:
         terms = self._terms[:-1]

@@ -32,7 +32,8 @@ class FreePart(NamedTuple):
         _fill_twins(steps, values)
         row, column, weight = steps.entries
         lengths = np.bincount(row, minlength=len(steps.cut.rows))[steps.kept_rows]
-        lower, upper = steps.lower[kept], steps.upper[kept]
+        lower = steps.lower[kept]
+        upper = steps.upper[kept]
         problem = SolverProblem(
             maximize=whole.maximize,
             cost=steps.cost[kept],
@@ -64,7 +65,8 @@ class FreePart(NamedTuple):
     def starting_from(self, basis: Basis) -> FreePart:
         """A column that one of its own rows held at a limit now rests on the bound that this row has become."""
         width = len(self.whole.cost)
-        basic, at_upper = basis.basic.copy(), basis.at_upper.copy()
+        basic = basis.basic.copy()
+        at_upper = basis.at_upper.copy()
         for entries, _, above in self.steps.implied:
             rows = width + self.steps.cut.rows[entries.row]
             is_same_side = at_upper[rows] == ((entries.weight > 0) == above)
@@ -72,7 +74,8 @@ class FreePart(NamedTuple):
             basic[held] = False
             at_upper[held] = above
         places = np.concatenate([self.columns, width + self.rows])
-        basic, at_upper = basic[places], at_upper[places]
+        basic = basic[places]
+        at_upper = at_upper[places]
         own = len(self.columns)
         at_upper[:own] |= ~basic[:own] & np.isinf(self.problem.lower) & np.isfinite(self.problem.upper)
         return self._replace(problem=self.problem._replace(basis=Basis(basic, at_upper)))
@@ -136,7 +139,8 @@ def _only_tightens(old: SolverProblem, new: SolverProblem) -> bool:
     if (old.maximize, old.offset) != (new.maximize, new.offset):
         return False
     for name in ("cost", "row_lower", "row_upper", "row_start", "column", "coefficient"):
-        before, now = getattr(old, name), getattr(new, name)
+        before = getattr(old, name)
+        now = getattr(new, name)
         if before is not now and not np.array_equal(before, now):
             return False
     return bool((new.lower >= old.lower).all() and (new.upper <= old.upper).all())
