@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable
 from contextlib import closing
 from pathlib import Path
@@ -10,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from atfmgen.api.loading import PathLike
 from atfmgen.errors import InputError
+from atfmgen.runner.cores import usable_cores
 from atfmgen.studies.cluster import on_cluster
 from atfmgen.studies.earlier import recognised
 from atfmgen.studies.executors import locally
@@ -54,7 +54,7 @@ def batch(
         store.announce(source, runs, fingerprint(source, wanted, store.folder))
         tell = progress or (lambda ended, total: None)
         waiting = (run for run in due if store.state(run) != "done")  # another batch may do some meanwhile
-        workers = jobs or max(1, _cores() // runs[0].limits.threads)
+        workers = jobs or max(1, usable_cores() // runs[0].limits.threads)
         tell(0, len(due))
         outcomes = on_cluster(waiting, scheduler) if scheduler else locally(waiting, workers)
         with closing(outcomes):
@@ -67,7 +67,3 @@ def batch(
     from pandas import DataFrame
 
     return DataFrame(rows.values())
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -11,7 +11,7 @@ from atfmgen.runner.search.contacts import Contacts
 from atfmgen.runner.search.ledger import Ledger
 from atfmgen.runner.search.model import FlightModel, set_data
 
-_SHARE_ROUNDED = 5  # one in so many fractional variables is rounded up at once
+_SHARE_ROUNDED = 10  # one in so many fractional variables is rounded up at once
 _FEW_FLIGHTS = 150  # so many fractional ones are left to the integer program
 _LEAST_FREE = 60
 _WIDENING = 3

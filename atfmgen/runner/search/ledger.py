@@ -21,7 +21,7 @@ def cost_step(rates: Iterable[float]) -> int:
 
 
 def rounded_up(bound: float, step: int) -> float:
-    return step * math.ceil(bound / step - _SAFETY) if step else bound
+    return float(step * math.ceil(bound / step - _SAFETY)) if step else bound
 
 
 class Ledger:

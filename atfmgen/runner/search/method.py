@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -12,6 +11,7 @@ from typing import Any
 
 from atfmgen.blueprint.flights import Flights
 from atfmgen.blueprint.method import Answer, Method
+from atfmgen.runner.cores import usable_cores
 from atfmgen.runner.exact import answer, relaxation, solve_exactly
 from atfmgen.runner.job import Job
 from atfmgen.runner.oversight import CutOff
@@ -23,7 +23,7 @@ Proof = Callable[[Job[Any]], Answer[Any]]  # an exact route
 _QUICK_RELAXATION_SECONDS = 1.0  # after so short a one, the solver does as well with no dive
 _DIVE_SECONDS = 10.0  # or twice the relaxation's, if more
 # On one thread:
-_FIRST_TRY_SECONDS = 5.0
+_FIRST_TRY_SHARE = 0.25  # of the time
 _STALL = 1.0  # see Planner.gains
 
 
@@ -51,7 +51,7 @@ def _search(flights: Flights, proof: Proof, job: Job[Any]) -> Answer[Any]:
     progress = Progress(job)
     found = Answer[Any]("limit")
     with suppress(CutOff):
-        if job.options["threads"] == 1 or os.cpu_count() == 1:
+        if job.options["threads"] == 1 or usable_cores() == 1:
             found = _in_turns(job, flights, proof, progress)
         else:
             with Partner(job, flights, progress):
@@ -74,9 +74,8 @@ def _hindrance(job: Job[Any]) -> str | None:
 
 
 def _in_turns(job: Job[Any], flights: Flights, proof: Proof, progress: Progress) -> Answer[Any]:
-    """A short try at the proof, the search until it stalls or has had half of the time, and the proof again."""
-    ledger = Ledger(job, flights)
-    trial = replace(job, deadline=time.perf_counter() + min(_FIRST_TRY_SECONDS, job.time_left / 2))
+    """A try at the proof, the search until it stalls or has had half of the rest, and the proof again."""
+    trial = replace(job, deadline=time.perf_counter() + _FIRST_TRY_SHARE * job.time_left)
     with suppress(CutOff):
         found = proof(trial)
         if trial.time_left > 0 or found.status in ("optimal", "infeasible"):
@@ -84,14 +83,20 @@ def _in_turns(job: Job[Any], flights: Flights, proof: Proof, progress: Progress)
         if found.status == "feasible":
             job.standing.offer(found.objective, found.plan)
     trial.dismiss_solvers()
-    from atfmgen.runner.search.planning import Planner
-
-    job.progress("searching for plans")
-    with job.timed("search"), suppress(CutOff):
-        for gain in Planner(quiet(job, job.time_left / 2), flights).gains(_STALL):
-            progress.take(gain)
-    if job.time_left <= 0 or ledger.is_settled():
+    _plan_alone(job, flights, progress)
+    if job.time_left <= 0 or Ledger(job, flights).is_settled():
         return Answer("limit")
     job.rounds.clear()
     job.load()
     return proof(job)
+
+
+def _plan_alone(job: Job[Any], flights: Flights, progress: Progress) -> None:
+    from atfmgen.runner.search.planning import Planner
+
+    job.progress("searching for plans")
+    planning = quiet(job, job.time_left / 2)
+    with job.timed("search"), suppress(CutOff):
+        for gain in Planner(planning, flights).gains(_STALL):
+            progress.take(gain)
+    planning.dismiss_solvers()

@@ -101,7 +101,7 @@ class Partner:
             if self._done.is_set():
                 return
             fields["scratch"].mkdir()
-            command = [sys.executable, "-c", _PROGRAM]
+            command = [sys.executable, "-P", "-c", _PROGRAM]
             pipe = subprocess.PIPE
             self._process = subprocess.Popen(
                 command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, start_new_session=True
@@ -130,7 +130,7 @@ class Partner:
 
     def _fail(self, cause: str) -> None:
         if not self._done.is_set() and not self._job.standing.interrupted:
-            self._progress.findings.append(f"The search for plans on a second core ended early, as {cause}")
+            self._progress.findings.append(f"The search for plans on a second core ended early: {cause}")
 
 
 def serve() -> None:
@@ -154,6 +154,8 @@ def serve() -> None:
         pass
     except AtfmgenError as error:
         cause = error.message
+    except Exception as error:  # the proof goes on without it
+        cause = repr(error)
     _tell(cause)
     job.connection.close()
     os._exit(0)  # the other thread holds the input's lock

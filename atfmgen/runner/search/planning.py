@@ -46,6 +46,7 @@ class Planner:
         self._job = job
         self._flights = flights
         self._ledger = Ledger(job, flights)
+        self._ledger.prove(0.0)
         self._drafts: Iterator[Draft] | None = flights.drafts(job.instance)
         self._draft: Draft | None = None
         self._dive_seconds: float | None = _FIRST_DIVE_SECONDS  # None once it is done

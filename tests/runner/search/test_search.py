@@ -3,6 +3,7 @@
 import itertools
 import math
 import threading
+import time
 
 import psutil
 import pytest
@@ -97,7 +98,7 @@ def test_a_users_fixings_keep_the_search_away(example, engine, tmp_path):
 
 def test_the_partner_settles_a_job_whose_proof_never_ends(example, job_for, monkeypatch):
     monkeypatch.setattr(partner, "_HEAD_START_SECONDS", 0)
-    monkeypatch.setattr(method.os, "cpu_count", lambda: 2)
+    monkeypatch.setattr(method, "usable_cores", lambda: 2)
     instance = example("config-flow")
     best = solve_exactly(job_for(instance)[0]).objective
     job, flights = job_for(instance)
@@ -117,11 +118,12 @@ def test_the_partner_settles_a_job_whose_proof_never_ends(example, job_for, monk
 
 
 def test_one_thread_searches_between_two_tries_at_the_proof(example, job_for, monkeypatch):
-    monkeypatch.setattr(method, "_FIRST_TRY_SECONDS", 0)
+    monkeypatch.setattr(method, "_FIRST_TRY_SHARE", 0)
     monkeypatch.setattr(method, "_STALL", math.inf)
     instance = example("ground-holding")
     best = solve_exactly(job_for(instance)[0]).objective
     job, flights = job_for(instance, threads=1)
+    job.deadline = time.perf_counter() + 3600
     found = method.search_method(flights).run(job)
     assert found.objective == job.standing.proven == best and "search: a plan of cost" in "".join(job.log)
 
