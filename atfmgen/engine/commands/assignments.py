@@ -89,7 +89,7 @@ def _assignment(binder: Binder, indexing: Indexing | None, target: Tree, suffix:
     value = closure(node)
     if isinstance(entity, Valued) and entity.checks:
         assign = _checking(entity, assign, binder)
-    form = Assignment(indexing, entity, subscripts, node, assign)
+    form = Assignment(indexing, entity, suffix, subscripts, node, assign)
     if indexing is None:
         return Formed(lambda: assign(key(), value()), form)
 

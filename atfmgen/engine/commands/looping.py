@@ -22,7 +22,7 @@ if TYPE_CHECKING:  # most scripts start faster without
 
 COMMANDS = RuleTable[Compiler]()
 
-HOT = 400  # passes that take about as long as compiling them
+HOT = 500  # passes that take about as long as compiling them
 
 
 class _Loop:

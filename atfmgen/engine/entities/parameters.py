@@ -100,11 +100,11 @@ class Parameter(Valued):
         self.signal.fire()
 
     def assign_known(self, values: Iterable[tuple[Key, Value]]) -> None:
-        """Several values, at subscripts that are known to be valid."""
-        self._pending.update(values)
+        """Several values, at subscripts that are known to be valid. It is not for a recursive parameter."""
+        for key, value in values:
+            self._pending[key] = value
+            self.memo.pop(key, None)
         self._values_checked = False
-        self.memo.clear()
-        self._layering = None
         self.signal.fire()
 
     def assign_all(self, keys: Table, values: Column) -> None:
@@ -214,6 +214,10 @@ class Parameter(Valued):
     def _derived(self, key: Key) -> Value:
         value: Value = decode(self._computed.get().item(self.position(key))) if self._whole else self._evaluated(key)
         return value
+
+    @property
+    def is_drawn(self) -> bool:
+        return self._computed.fresh
 
     def _compute_all(self) -> object:
         return self._computed.get()

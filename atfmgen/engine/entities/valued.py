@@ -83,6 +83,11 @@ class Valued(Entity):
     def reader(self) -> Callable[[Key], Any]:
         return self.memo.__getitem__
 
+    @property
+    def is_drawn(self) -> bool:
+        """Whether reading is sure to need no new values from a random formula."""
+        return self.defined and not self.recursive and bool(self.memo)
+
     def reset_data(self) -> None:
         self.origins = []
         self._is_complete.drop()

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import partial
 
 from atfmgen.engine.evaluate.indexing import iteration, ranges, streams
-from atfmgen.engine.evaluate.operations import scalar, scalar_sets
+from atfmgen.engine.evaluate.operations import reductions, scalar, scalar_sets
 from atfmgen.engine.evaluate.operations.rules import EVALUATOR
 from atfmgen.engine.language.binder import Binder
 from atfmgen.engine.language.functions import text_of
@@ -28,6 +28,7 @@ stream = partial(streams.stream, EVALUATOR)
 
 # For compiled loops, which evaluate the operands themselves.
 CALL_ERRORS = scalar.CALL_ERRORS
+REDUCTIONS = reductions.REDUCTIONS
 TYPICAL_SIZE = iteration.TYPICAL_SIZE
 fail_call = scalar.fail_call
 in_range = scalar_sets.in_range

@@ -139,10 +139,10 @@ def assign(code: Writer, form: Assignment, key: Sequence[str], value: str) -> No
     else:
         code.save_for(entity.all_nodes())
         code.line(code.call(form.assign, tuple_of(key), value))
-    for (owner, _), memory in code.storage.memories.items():
+    for (owner, suffix), memory in code.storage.memories.items():
         values = code.name_of(memory.values)
-        if owner is entity:
-            code.line(f"{values}.pop({key_of(key)}, None)")
+        if owner is entity and suffix == (form.suffix or "val"):
+            code.line(f"{values}[{key_of(key)}] = None if {value} != {value} else {value}")  # NaN stands for no value
         elif entity in memory.inputs:
             code.line(f"if {values}: {values}.clear()")
 

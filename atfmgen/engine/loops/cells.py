@@ -23,7 +23,7 @@ from atfmgen.errors import AtfmgenError
 from atfmgen.text.literals import Value
 
 _MOST_CELLS = 5_000_000  # of a grid, which has a cell for every member
-_LEAST_MISSES = 16
+_LEAST_MISSES = 150  # that take as long as opening the smallest grid
 _FEW = 60
 _MISS_COST = 60  # of one access through the parameter, in cells prepared
 _CHUNK = 1 << 16

@@ -50,9 +50,8 @@ def can_read_early(nodes: Iterable[Node]) -> bool:
     inputs = inputs_of(nodes)
     if inputs is None or any(node.random for node in nodes):
         return False
-    return not any(map(_may_draw, inputs))
+    return all(entity.is_drawn for entity in inputs if is_random(entity))
 
 
-def _may_draw(entity: Valued) -> bool:
-    is_drawn = entity.defined and not entity.recursive and bool(entity.memo)
-    return not is_drawn and any(node.random for node in entity.all_nodes())
+def is_random(entity: Valued) -> bool:
+    return any(node.random for node in entity.all_nodes())

@@ -1,7 +1,7 @@
 """Python for indexing expressions of moderate size, and for sums and their kin over them.
 
 Such code only makes an attempt. If there are many members, or anything fails, the closure does the whole again.
-So it is written only where that draws no random number twice.
+So random numbers are drawn only after an attempt has listed the members.
 """
 
 from __future__ import annotations
@@ -13,7 +13,7 @@ from operator import itemgetter
 from typing import Any, NamedTuple
 
 from atfmgen.engine.evaluate import scalar
-from atfmgen.engine.language.nodes import Indexing, Node, Step
+from atfmgen.engine.language.nodes import LOGICAL, Indexing, Node, Step
 from atfmgen.engine.loops.code import key_of, tuple_of
 from atfmgen.engine.loops.inputs import is_exact
 from atfmgen.engine.loops.writer import Rule, Writer
@@ -45,12 +45,11 @@ class _Members(NamedTuple):
 
 
 def can_attempt(indexing: Indexing, nodes: Sequence[Node]) -> bool:
-    everything = [*indexing.nodes, *nodes]
-    if any(node.random for node in everything):
+    if any(node.random for node in indexing.nodes):
         return False
     # A set that must be computed to be counted is always left to arrays.
     is_computed = (over.op not in ("ref", "range", "literal") for over in _independent_sets(indexing))
-    return is_exact(everything) or not any(is_computed)
+    return is_exact([*indexing.nodes, *nodes]) or not any(is_computed)
 
 
 def _independent_sets(indexing: Indexing) -> list[Node]:
@@ -161,11 +160,15 @@ def _slice(table: Table, on: tuple[int, ...], key: object) -> Sequence[Key]:
 
 @RULES.add(*_STARTS)
 def _reduction(code: Writer, node: Node) -> str | None:
-    if not can_attempt(node.indexing, node.args):
+    if not can_attempt(node.indexing, node.args) or (node.random and node.type == LOGICAL):
         return None
-    with attempt(code) as result:
-        total = code.assigned(code.name_of(_STARTS[node.op]))
-        each_member(code, node.indexing, lambda: _fold(code, node, total), f"{result} = {total}", is_exact([node]))
+    if node.random:
+        values = listed(code, node.indexing, node.args, lambda: code.value(node.args[0]), False)
+        result = code.assigned(f"None if {values} is None else {code.call(scalar.REDUCTIONS[node.op], values)}")
+    else:
+        with attempt(code) as result:
+            total = code.assigned(code.name_of(_STARTS[node.op]))
+            each_member(code, node.indexing, lambda: _fold(code, node, total), f"{result} = {total}", is_exact([node]))
     with code.under(f"if {result} is None:"):
         code.line(f"{result} = {code.by_closure(node)}")
     code.slow_steps += 1
@@ -189,11 +192,21 @@ def _fold(code: Writer, node: Node, total: str) -> str | None:
 
 def listed(code: Writer, indexing: Indexing, nodes: Sequence[Node], row: Callable[[], str], is_unchanged: bool) -> str:
     """The name of a list with a row for each member, or of None."""
+    if any(node.random for node in nodes):
+        members = _keys(code, indexing, False)
+        result = code.assigned(f"None if {members} is None else []")
+        with code.under(f"for {tuple_of(code.bind(indexing.dummies))} in {members} or ():"):
+            code.line(f"{result}.append({row()})")
+        return result
     with attempt(code) as result:
         rows = code.assigned("[]")
         is_unchanged = is_unchanged and is_exact([*indexing.nodes, *nodes])
         each_member(code, indexing, lambda: code.line(f"{rows}.append({row()})"), f"{result} = {rows}", is_unchanged)
     return result
+
+
+def _keys(code: Writer, indexing: Indexing, is_unchanged: bool) -> str:
+    return listed(code, indexing, [], lambda: tuple_of([code.dummy(one) for one in indexing.dummies]), is_unchanged)
 
 
 @RULES.add("members", "setof")
@@ -219,10 +232,7 @@ def for_heading(code: Writer, indexing: Indexing) -> str:
             return f"for {code.bind(step.dummies)[0]} in {numbers}:"
         rows = code.assigned(code.call(scalar.rows_of, code.value(step.over)))
         return f"for {tuple_of(code.bind(step.dummies))} in {rows}:"
-    if can_attempt(indexing, []):
-        rows = listed(code, indexing, [], lambda: tuple_of([code.dummy(one) for one in indexing.dummies]), True)
-    else:
-        rows = code.assigned("None")
+    rows = _keys(code, indexing, True) if can_attempt(indexing, []) else code.assigned("None")
     with code.under(f"if {rows} is None:"):
         code.save_for(indexing.nodes)
         code.publish({dummy for node in indexing.nodes for dummy in node.free} - indexing.bound)

@@ -177,13 +177,13 @@ class _Statements:
                 key = [code.value(subscript) for subscript in form.subscripts]
                 access.assign(code, form, key, code.atom(code.value(form.source)))
             return
-        rows = _right_sides(code, form, form.indexing)
-        with code.under(f"if {rows} is None:"):
-            self._call(statement.run, at._replace(rest=None))
-        with code.under("else:"), self._guarded(statement, at):
+        with self._guarded(statement, at):
+            rows = _right_sides(code, form, form.indexing)
             *key, value = names = [code.new_local() for _ in range(len(form.subscripts) + 1)]
-            with code.under(f"for {tuple_of(names)} in {rows}:"):
+            with code.under(f"for {tuple_of(names)} in {rows} or ():"):
                 access.assign(code, form, key, value)
+        with code.under("else:"), code.under(f"if {rows} is None:"):
+            self._call(statement.run, at._replace(rest=None))
 
     def _output(self, statement: Statement, form: Output, at: _Position) -> None:
         code = self._code
@@ -197,7 +197,7 @@ def _right_sides(code: Writer, form: Assignment, indexing: Indexing) -> str:
     """Of an indexed `let`. Arrays assign all or nothing, so code in their place must find any fault beforehand."""
     nodes = [*form.subscripts, form.source]
     entity = form.entity
-    cells = code.storage.cells(entity)
+    cells = None if any(node.random for node in nodes) else code.storage.cells(entity)
 
     def row() -> str:
         *key, value = code.atoms(nodes)

@@ -18,7 +18,7 @@ from atfmgen.engine.entities.valued import Valued
 from atfmgen.engine.entities.variables import Variable
 from atfmgen.engine.language.nodes import Node
 from atfmgen.engine.loops.cells import Cells
-from atfmgen.engine.loops.inputs import can_read_early, inputs_of, is_exact
+from atfmgen.engine.loops.inputs import can_read_early, inputs_of, is_exact, is_random
 from atfmgen.engine.store.symbols import Key
 
 # Loops share a parameter's cells, or each would empty the others'. Cells keep their parameter, and so its id, alive.
@@ -65,7 +65,7 @@ class Storage:
             if (entity, suffix) in self.memories:
                 continue
             if isinstance(entity, Suffixed) and self._is_stored(entity, suffix):
-                self.memories[entity, suffix] = Memory({entity})
+                self.memories[entity, suffix] = Memory(set())
             elif isinstance(entity, Parameter) and self._is_changing_definition(entity):
                 self.memories[entity, suffix] = Memory({*(inputs_of(entity.all_nodes()) or ())})
                 self._plan_memories(entity.all_nodes())
@@ -81,6 +81,8 @@ class Storage:
         nodes = parameter.all_nodes()
         if not parameter.defined or parameter.recursive or not can_read_early(nodes) or self._is_steady(nodes):
             return False
+        if not all(self._is_steady(other.all_nodes()) for other in inputs_of(nodes) or () if is_random(other)):
+            return False  # it would be drawn again, at a time that depends on which members are computed
         indexing = parameter.indexing
         return indexing is None or (is_exact(nodes) and not any(step.fixed for step in indexing.steps))
 

@@ -73,6 +73,7 @@ class Repeat(NamedTuple):
 class Assignment(NamedTuple):
     indexing: Indexing | None
     entity: Entity
+    suffix: str | None
     subscripts: Sequence[Node]
     source: Node
     assign: Callable[[Key, Any], None]

@@ -336,13 +336,19 @@ class Script:
     def statement(self, scope, loops, depth):
         deeper = 1 if depth > 0 else 0
         kind = self.choose(
-            let=8, letter=1, many=2, edit=5, show=3, choice=4 * deeper, loop=4 * deeper, jump=1.5, other=0.7
+            let=8, letter=1, many=2, draws=1, edit=5, show=3, choice=4 * deeper, loop=4 * deeper, jump=1.5, other=0.7
         )
         if kind == "let":
             name = self.rng.choice(["s", "s", "top", "t", "p", "p", "q", "g", "r", "b", "h", "f", "m", "x"])
             return self.let(name, self.target(name, scope), self.small(scope, 2))
         if kind == "letter":
             return self.let("w", [], self.letter(scope))
+        if kind == "draws":  # one in each member, so that arrays draw them in the same order
+            braces, members, inner = self.indexing(scope)
+            text, draw = "Irand224() mod 4", lambda at: self.state.generator.getrandbits(24) % 4
+            if self.rng.random() < 0.5:
+                return self.let("s", [], (f"(sum {braces} {text}) mod 8", lambda at: sum(map(draw, members(at))) % 8))
+            return self.let("p", self.target("p", inner, True, True), (text, draw), (braces, members))
         if kind == "many":
             name = self.rng.choice("pqbfx")
             braces, members, inner = self.indexing(scope)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from atfmgen.engine.loops import code
+from atfmgen.engine.loops import cells, code
 from atfmgen.engine.store import edits
 from atfmgen.errors import InputError
 
@@ -41,6 +41,11 @@ SAME = {
     "deep nesting": "param y default 0;" + "for {1..2} " * 9 + "let y := y + 1; print y;",
     "a long chain": "for {i in 1..3} print " + "if i = 0 then 0 else " * 120 + "+".join(["i"] * 400) + ";",
 }
+
+
+@pytest.fixture(autouse=True)
+def cells_soon(monkeypatch):
+    monkeypatch.setattr(cells, "_LEAST_MISSES", 3)
 
 
 @pytest.mark.parametrize("case", SAME)
@@ -103,7 +108,7 @@ def test_the_members_that_edits_copy_grow_linearly(transcript, monkeypatch, name
             edits, function, lambda table, *rest, original=original: copied.append(table.size) or original(table, *rest)
         )
     text = (Path(__file__).parents[3] / "benchmarks" / "scripts" / "growth" / f"{name}.run").read_text()
-    assert transcript(f"param n := 1500; {text}", hot=400) == []
+    assert transcript(f"param n := 1500; {text}", hot=500) == []
     assert 0 < sum(copied) < 50 * 1500
 
 

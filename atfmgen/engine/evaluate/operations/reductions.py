@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable
 from functools import reduce
 from typing import Any
 
@@ -21,7 +21,7 @@ from atfmgen.text.literals import Value
 SCALAR_RULES = RuleTable[ScalarRule]()
 VECTOR_RULES = RuleTable[VectorRule]()
 
-_REDUCTIONS: dict[str, Callable[[Iterator[Any]], Any]] = {
+REDUCTIONS: dict[str, Callable[[Iterable[Any]], Any]] = {
     "sum": lambda values: reduce(operator.add, values, 0.0),  # as arrays add; Python's sum rounds otherwise from 3.12
     "prod": lambda values: math.prod(values, start=1.0),
     "min": lambda values: min(values, default=math.inf),
@@ -41,11 +41,11 @@ _FOLDS: dict[str, tuple[np.ufunc, float]] = {
 }
 
 
-@SCALAR_RULES.add(*_REDUCTIONS)
+@SCALAR_RULES.add(*REDUCTIONS)
 def _scalar_reduction(evaluator: Evaluator, node: Node) -> Closure:
     indexing = node.indexing
     body = evaluator.closure(node.args[0])
-    fold = _REDUCTIONS[node.op]
+    fold = REDUCTIONS[node.op]
 
     def plainly() -> Any:
         return fold(body() for _ in iteration.loop(evaluator, indexing))
