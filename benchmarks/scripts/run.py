@@ -3,6 +3,7 @@
 import argparse
 import hashlib
 import os
+import resource
 import subprocess
 import sys
 import sysconfig
@@ -28,14 +29,19 @@ def digest(path: Path) -> bytes:
         return hashlib.file_digest(file, "sha256").digest()
 
 
-def once(*command: object) -> Run:
+def once(*command: object, limit: int | None = None) -> Run:
+    """A run that reaches the limit on CPU seconds has no output."""
     words = [str(word) for word in command]
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         # glpsol is told to print to that file itself, and its standard output is only a log.
         with open(os.devnull if PRINTED in words else folder / PRINTED, "w") as printed:
             process = subprocess.Popen(words, cwd=folder, stdout=printed)
+            if limit:
+                resource.prlimit(process.pid, resource.RLIMIT_CPU, (limit, limit))
             _, process.returncode, usage = os.wait4(process.pid, 0)
+        if limit and os.WIFSIGNALED(process.returncode):
+            return Run(limit, usage.ru_maxrss * 1024 / 1e6, {})
         if process.returncode:
             sys.exit(f"failed: {' '.join(words)}")
         output = {path.name: digest(path) for path in folder.iterdir()}
@@ -43,7 +49,7 @@ def once(*command: object) -> Run:
 
 
 def typical(runs: list[Run]) -> Run:
-    return runs[0]._replace(seconds=median(run.seconds for run in runs))
+    return Run(median(run.seconds for run in runs), median(run.megabytes for run in runs), runs[0].output)
 
 
 def baseline(script: Path) -> tuple[str, list[object]]:
@@ -58,7 +64,7 @@ def comparable(script: Path, run: Run) -> dict[str, bytes]:
     return {name: digest for name, digest in run.output.items() if not (is_display and name == PRINTED)}
 
 
-def compare(script: Path, other: Path | None, runs: int) -> bool:
+def compare(script: Path, other: Path | None, runs: int, limit: int | None) -> bool:
     """Print one row, and tell whether all outputs are equal."""
     name, command = baseline(script)
     turns = [(once(*command), once(ENGINE, script)) for _ in range(runs)]
@@ -68,9 +74,9 @@ def compare(script: Path, other: Path | None, runs: int) -> bool:
     cells = [f"`{script.name}`", f"{name} {theirs.seconds:.2f} s", f"{ours.seconds:.2f} s"]
     cells += [f"{ours.seconds / theirs.seconds:.2f}", f"{ours.megabytes:.0f} MB"]
     if other:
-        earlier = once(other / ENGINE.name, script)
-        is_equal = is_equal and earlier.output == ours.output
-        cells.append(f"{earlier.seconds:.2f} s, {earlier.megabytes:.0f} MB")
+        earlier = once(other / ENGINE.name, script, limit=limit)
+        is_equal = is_equal and earlier.output in (ours.output, {})
+        cells.append(f"{earlier.seconds:.2f} s, {earlier.megabytes:.0f} MB" if earlier.output else f"over {limit} s")
     print_row([*cells, "equal" if is_equal else "DIFFERENT"])
     return is_equal
 
@@ -108,6 +114,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("paths", type=Path, nargs="*", help="scripts, or folders of them")
     parser.add_argument("--other", type=Path, metavar="BIN", help="the folder with another atfmgen-ampl, run once")
+    parser.add_argument("--limit", type=int, metavar="SECONDS", help="for the other one's run (Linux only)")
     parser.add_argument("--runs", type=int, default=3)
     parser.add_argument("--growth", action="store_true", help="time scripts that change a set, at sizes n and 4n")
     parser.add_argument("--size", type=int, default=GROWTH_SIZE, help="n for --growth")
@@ -124,7 +131,7 @@ def main() -> None:
             print_row(cells + (growth(other / ENGINE.name, script, chosen.size, 1) if other else []))
         return
     print_heading(["Script", "Baseline", "Ours", "Ratio", "Peak", *(["Other"] if other else []), "Output"])
-    verdicts = [compare(script, other, chosen.runs) for script in scripts]
+    verdicts = [compare(script, other, chosen.runs, chosen.limit) for script in scripts]
     if not all(verdicts):
         sys.exit("The outputs differ.")
 

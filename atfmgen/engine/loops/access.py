@@ -45,13 +45,15 @@ def _cell(code: Writer, cells: Cells, key: Sequence[str]) -> str:
 
 def _from_cells(code: Writer, cells: Cells, node: Node, key: Sequence[str]) -> str:
     values = code.name_of(cells.values)
-    if key:
-        with code.under("try:"):
-            result = code.assigned(f"{values}[{_cell(code, cells, key)}]")
-        code.line(f"except KeyError: {result} = None")
-    else:
-        result = code.assigned(f"{values}[0]")
-    code.line(f"if {result} is None: {result} = {code.name_of(cells)}.read({tuple_of(key)}, {code.name_of(node)})")
+    read = f"{code.name_of(cells)}.read({tuple_of(key)}, {code.name_of(node)})"
+    if not key:
+        copy = code.copy_of(cells)
+        code.line(f"if {copy} is None: {copy} = {read} if {values}[0] is None else {values}[0]")
+        return copy
+    with code.under("try:"):
+        result = code.assigned(f"{values}[{_cell(code, cells, key)}]")
+    code.line(f"except KeyError: {result} = None")
+    code.line(f"if {result} is None: {result} = {read}")
     return result
 
 
@@ -132,8 +134,8 @@ def assign(code: Writer, form: Assignment, key: Sequence[str], value: str) -> No
             _store(code, cells, key, value)
         with code.under("else:"):  # the parameter takes it, and fails when it is read
             code.line(f"{code.name_of(cells)}.save()")
-            code.forget_look_ups()
             code.line(code.call(form.assign, tuple_of(key), value))
+            code.forget_look_ups()
     elif cells:
         _store(code, cells, key, value)
     else:
@@ -149,6 +151,7 @@ def assign(code: Writer, form: Assignment, key: Sequence[str], value: str) -> No
 
 def _store(code: Writer, cells: Cells, key: Sequence[str], value: str) -> None:
     if not key:
+        code.line(f"{code.copy_of(cells)} = {value}")
         _store_at(code, cells, "0", value)
         return
     with code.under("try:"):

@@ -39,6 +39,7 @@ class Code:
         self._lines: list[str] = []
         self._dummies: dict[Dummy, str] = {}
         self._found: dict[str, tuple[str, str]] = {}
+        self._copies: dict[int, str] = {}
         self._indents = 1
         self._blocks = 0
 
@@ -131,13 +132,20 @@ class Code:
         self.line(f"if {dummy} is not {found_for}: {found} = {text}; {found_for} = {dummy}")
         return found
 
+    def copy_of(self, owner: object) -> str:
+        """A variable for the owner's one value, or None. It changes only between statements, as a dummy does."""
+        if id(owner) not in self._copies:
+            self._copies[id(owner)] = self.new_local("d")
+        return self._copies[id(owner)]
+
     def forget_look_ups(self) -> None:
-        """After code that may change the tables."""
+        """For code that may change the tables, or what was copied."""
         self.line(_FORGET)
 
     def function(self, parameters: Sequence[str]) -> Callable[..., Any]:
         source = "\n".join([f"def run({', '.join(parameters)}):", f" {_FORGET}", *self._head, *self._lines])
-        source = source.replace(_FORGET, " = ".join([*(found_for for _, found_for in self._found.values()), "None"]))
+        forgotten = [*self._copies.values(), *(found_for for _, found_for in self._found.values())]
+        source = source.replace(_FORGET, " = ".join([*forgotten, "None"]))
         exec(_compiled(source), self.objects)
         function: Callable[..., Any] = self.objects["run"]
         return function

@@ -1,5 +1,6 @@
 """Random scripts, each made twice: as AMPL text, and as plain Python functions of the dummies that share no code with the engine."""
 
+import contextlib
 import itertools
 import math
 import operator
@@ -24,6 +25,10 @@ FOLDS = {"sum": sum, "min": lambda values: min([9, *values]), "max": lambda valu
 
 class Fault(Exception):
     """An error that the script reports, and survives."""
+
+
+class TooLong(Exception):
+    pass
 
 
 class Jump(Exception):
@@ -75,6 +80,7 @@ class State:
         self.given["r"] = {(i,): i for i in FIVE[1:]}
         self.generator = random.Random(1)
         self.printed = []
+        self.reads = 0
 
     def is_valid(self, name, key):
         if name == "g":
@@ -88,6 +94,9 @@ class State:
         self.given[name][key] = value
 
     def read(self, name, key=()):
+        self.reads += 1
+        if self.reads > 7000:
+            raise TooLong
         if name == "m":
             self.given["m"] = {kept: value for kept, value in self.given["m"].items() if self.is_valid("m", kept)}
         require(self.is_valid(name, key))
@@ -122,12 +131,15 @@ class Script:
 
     def __init__(self, seed):
         self.rng = random.Random(seed)
-        self.state = State()
         self.names = (f"d{number}" for number in itertools.count())
-        parts = [self.loop([], [], 3), self.report(), self.loop([], [], 2), self.report()]
-        self.text = MODEL + "\n".join(text for text, _ in parts)
-        for _, run in parts:
-            run({})
+        while True:
+            self.state = State()
+            (loop, run_loop), (report, run_report) = self.rounds(), self.report()
+            with contextlib.suppress(TooLong):
+                run_loop({})
+                run_report({})
+                break
+        self.text = f"{MODEL}{loop}\n{report}"
         self.printed = self.state.printed
 
     def choose(self, **weights):
@@ -180,7 +192,7 @@ class Script:
         if kind == "leaf":
             return self.dummy(scope, ["five", "number"], self.constant(rng.randint(0, 6)))
         if kind == "read":
-            names = "s total p p q f d x" + ("" if safe else " t r g") + ("" if safe or inside else " b h m")
+            names = "s s total total p q f d d x" + ("" if safe else " t r g") + ("" if safe or inside else " b h m")
             name = rng.choice(names.split())
             return self.reference(name, self.target(name, scope, safe, inside))
         if kind == "draw":
@@ -214,9 +226,11 @@ class Script:
             text, members = self.named_set(scope, "STFE" if safe else "STFEV")
             return f"card({text})", lambda at: len(members(at))
         text, members = self.named_set(scope)
-        word = self.rng.choice(["first", "last", "member", "ord0"])
+        word = self.rng.choice(["first", "last", "member", "ord0", "ord0"])
         if word == "ord0":
-            return f"ord0(3, {text})", lambda at: members(at).index(3) + 1 if 3 in members(at) else 0
+            return f"(sum {{z in 0..7}} z * ord0(z, {text}))", lambda at: sum(
+                z * k for k, z in enumerate(members(at), 1) if 0 <= z <= 7
+            )
 
         def member(at):
             require(len(members(at)) > (word == "member"))
@@ -226,7 +240,14 @@ class Script:
 
     def condition(self, scope, depth, safe=False, inside=False):
         deeper = 1 if depth > 0 else 0
-        kind = self.choose(compare=5, member=2, pair=1, range=1, connective=2 * deeper, quantifier=deeper)
+        kind = self.choose(
+            compare=5,
+            member=2,
+            pair=1,
+            range=1,
+            connective=2 * deeper,
+            quantifier=0.5 + 3 * deeper if depth >= 0 else 0,
+        )
         if kind == "connective":
             (left, a), (right, b) = (self.condition(scope, depth - 1, safe, inside) for _ in range(2))
             if self.rng.random() < 0.5:
@@ -235,7 +256,7 @@ class Script:
         if kind == "quantifier":
             word, fold = self.rng.choice([("exists", any), ("forall", all)])
             braces, members, inner = self.indexing(scope)
-            text, holds = self.condition(inner, 0, safe, True)
+            text, holds = self.condition(inner, -1, safe, True)
             return f"({word} {braces} {text})", lambda at: fold(map(holds, members(at)))
         (left, a), (right, b) = (self.number(scope, depth, safe, inside) for _ in range(2))
         if kind == "member":
@@ -273,7 +294,9 @@ class Script:
         for _ in range(self.rng.choice([1, 1, 2])):
             steps.append(self.step(scope))
             scope = scope + steps[-1][1]
-        text, holds = self.condition(scope, 0, self.rng.random() < 0.8, True) if self.rng.random() < 0.4 else ("", None)
+        text, holds = (
+            self.condition(scope, -1, self.rng.random() < 0.8, True) if self.rng.random() < 0.4 else ("", None)
+        )
 
         def members(at):
             found = [at]
@@ -302,10 +325,11 @@ class Script:
         return self.guarded(f"let {indexing[0]} {self.reference(name, parts)[0]} := {source[0]};", run)
 
     def small(self, scope, depth, inside=False):
+        """It changes from turn to turn, and now and then breaks a restriction."""
         text, value = self.number(scope, depth, inside=inside)
-        if self.rng.random() < 0.1:
-            return f"{text} mod 13", lambda at: int(math.fmod(value(at), 13))
-        return f"abs({text}) mod 8", lambda at: abs(value(at)) % 8
+        if self.rng.random() < 0.15:
+            return f"({text} + turn) mod 13 - 2", lambda at: int(math.fmod(value(at) + at["turn"], 13)) - 2
+        return f"abs({text} + turn) mod 8", lambda at: abs(value(at) + at["turn"]) % 8
 
     def edit(self, scope):
         name = self.rng.choice("SSTFEV")
@@ -336,7 +360,16 @@ class Script:
     def statement(self, scope, loops, depth):
         deeper = 1 if depth > 0 else 0
         kind = self.choose(
-            let=8, letter=1, many=2, draws=1, edit=5, show=3, choice=4 * deeper, loop=4 * deeper, jump=1.5, other=0.7
+            let=8,
+            letter=1,
+            many=2,
+            draws=1,
+            edit=5,
+            show=7,
+            choice=8 * deeper,
+            loop=25 * deeper,
+            jump=2 if loops else 0,
+            other=0.5,
         )
         if kind == "let":
             name = self.rng.choice(["s", "s", "top", "t", "p", "p", "q", "g", "r", "b", "h", "f", "m", "x"])
@@ -356,13 +389,15 @@ class Script:
         if kind == "edit":
             return self.edit(scope)
         if kind == "show":
-            text, value = self.number(scope, 2)
+            text, value = self.number(scope, self.rng.choice([0, 1, 2]))
             command = self.rng.choice(["print", "printf '%d\\n',", "printf {1..1} '%d\\n',"])
             return self.guarded(f"{command} {text} + 0;", lambda at: self.state.printed.append(str(value(at))))
         if kind == "loop":
             return self.loop(scope, loops, depth)
         if kind == "other":  # the second outdates everything that is compiled
-            return self.rng.choice(["option any 1;", "redeclare param k {1..4};"]), lambda at: None
+            return self.rng.choice(
+                ["option any 1;", f"if turn = {self.rng.randint(1, 15)} then {{ redeclare param k {{1..4}}; }}"]
+            ), lambda at: None
         condition, holds = self.condition(scope, 1)
         then, first = self.jump(loops) if kind == "jump" else self.block(scope, loops, depth - 1)
         otherwise, second = self.block(scope, loops, depth - 1) if kind == "choice" else ("{}", lambda at: None)
@@ -387,6 +422,12 @@ class Script:
                 part(at)
 
         return "{\n" + "\n".join(text for text, _ in parts) + "\n}", run
+
+    def rounds(self):
+        """Many statements, run often enough for each to meet what the others change."""
+        parts = [self.statement([("turn", "number")], [], self.rng.choice([0, 0, 0, 0, 0, 1, 1, 2])) for _ in range(45)]
+        text = "for {turn in 1..15} {\n" + "\n".join(text for text, _ in parts) + "\n}"
+        return text, lambda at: [run({"turn": turn}) for turn in range(1, 16) for _, run in parts]
 
     def loop(self, scope, loops, depth):
         name = f"loop_{next(self.names)}"

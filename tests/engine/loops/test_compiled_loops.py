@@ -38,6 +38,10 @@ SAME = {
         maximize gain: sum {i in 1..3} i * x[i]; s.t. fit: sum {i in 1..3} x[i] <= room;
         for {k in 1..5} { let room := k + 0.5; print x[1], fit.slack; solve;
             for {i in 1..3} { let seen := seen + x[i] * fit.dual; let x[i] := x[i] / 2; print x[i], seen, gain; } }""",
+    "definitions that follow the body": """param y default 0; param p {1..9} default 0; param twice = 2 * y;
+        param gap {i in 1..9: i <> y} = twice - p[i] <= 12;
+        for {i in 1..9} { print twice, gap[3]; let y := i; print twice; let p[3] := i mod 4; print gap[3]; }""",
+    "quantifiers": "for {i in 1..4} print exists {j in 1..3, k in 1..2} j * k = i, forall {j in 1..3, k in 1..2} j * k <> i;",
     "deep nesting": "param y default 0;" + "for {1..2} " * 9 + "let y := y + 1; print y;",
     "a long chain": "for {i in 1..3} print " + "if i = 0 then 0 else " * 120 + "+".join(["i"] * 400) + ";",
 }

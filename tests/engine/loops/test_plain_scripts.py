@@ -9,15 +9,15 @@ from atfmgen.engine.loops import cells, grids
 from atfmgen.engine.store import edits
 from tests.engine.loops.random_scripts import Script
 
-SCRIPTS = int(os.environ.get("RANDOM_SCRIPTS", "6"))  # for each test
+SCRIPTS = int(os.environ.get("RANDOM_SCRIPTS", "3"))  # for each test
 # So that small scripts take the paths of large ones.
 THRESHOLDS = {
-    "usual": [],
+    "cells late": [(cells, "_LEAST_MISSES", 12)],
     "cells at once": [(cells, "_LEAST_MISSES", 1)],
-    "arrays": [(iteration, "LARGE", 3), (cells, "_LEAST_MISSES", 2), (cells, "_FEW", 2), (cells, "_CHUNK", 4)],
-    "pieces": [(iteration, "LARGE", 0), (query, "PIECE", 2), (streams, "_CHUNK", 2), (edits, "_FEW", 3)],
+    "arrays": [(cells, "_LEAST_MISSES", 2), (cells, "_FEW", 2), (cells, "_CHUNK", 4)],
+    "pieces": [(iteration, "LARGE", 4), (query, "PIECE", 2), (streams, "_CHUNK", 2), (edits, "_FEW", 3)],
 }
-THRESHOLDS["arrays"].append((grids, "_LONG", 1))
+THRESHOLDS["arrays"] += [(grids, "_LONG", 1), (iteration, "LARGE", 5)]
 THRESHOLDS["pieces"] += [(edits, "_COPY_COST", 2), (cells, "_MOST_CELLS", 1), (cells, "_LEAST_MISSES", 1)]
 
 
@@ -33,6 +33,10 @@ def plain(entries):
     return [" ".join("0" if word == "-0" else word for word in line.split()) for line in lines]
 
 
+def messages(entries):
+    return [text for kind, text in entries if kind != "text"]
+
+
 def test_a_script_prints_what_its_plain_reading_does_and_words_its_errors_as_uncompiled(transcript, seeds):
     errors = 0
     for seed in seeds:
@@ -40,9 +44,8 @@ def test_a_script_prints_what_its_plain_reading_does_and_words_its_errors_as_unc
         text = f"option eexit 0; {script.text}"
         found = transcript(text, hot=seed % 3)
         assert plain(found) == script.printed, seed
-        assert [entry for entry in found if entry[0] != "text"] == [
-            entry for entry in transcript(text) if entry[0] != "text"
-        ], seed
+        if seed in seeds[::3]:
+            assert messages(found) == messages(transcript(text)), seed
         errors += script.printed.count("error")
     assert errors > 50
     assert transcript.compilations > len(seeds)

@@ -34,7 +34,9 @@ class Progression:
         return self._count
 
     def __iter__(self) -> Iterator[float]:
-        first, step, count = self._first, self._step, self._count
+        first = self._first
+        step = self._step
+        count = self._count
         if first % 1 == 0 and step % 1 == 0 and abs(first) + abs(step) * count < 2**53:
             return map(float, range(int(first), int(first + step * count), int(step)))
         return (first + k * step for k in range(count))
