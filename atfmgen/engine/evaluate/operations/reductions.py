@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import reduce
 from typing import Any
 
@@ -21,7 +21,7 @@ from atfmgen.text.literals import Value
 SCALAR_RULES = RuleTable[ScalarRule]()
 VECTOR_RULES = RuleTable[VectorRule]()
 
-REDUCTIONS: dict[str, Callable[[Iterable[Any]], Any]] = {
+REDUCTIONS: dict[str, Callable[[Any], Any]] = {
     "sum": lambda values: reduce(operator.add, values, 0.0),  # as arrays add; Python's sum rounds otherwise from 3.12
     "prod": lambda values: math.prod(values, start=1.0),
     "min": lambda values: min(values, default=math.inf),
