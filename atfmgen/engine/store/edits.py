@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections import OrderedDict
 from collections.abc import Callable, Sequence
 from functools import cached_property
+from itertools import islice
 from typing import Any
 
 from atfmgen.engine.store.symbols import Key
@@ -91,11 +92,21 @@ class Edited(Table):
 
     @cached_property
     def rows(self) -> list[Key]:
-        return list(self.history.serials) if self.is_latest else self.history.replayed(self.edits)
+        history = self.history
+        if all(kind == APPEND for kind, _ in history.edits[self.edits :]):
+            return list(islice(history.serials, self.size))
+        return history.replayed(self.edits)
 
     def holds(self, key: Key) -> bool:
         history = self.history
-        return key in history.serials if self.edits == len(history.edits) else super().holds(key)
+        later = len(history.edits) - self.edits
+        if later > _FEW:
+            return super().holds(key)
+        if later:  # as for a copy of the set from before the pass
+            for kind, edited_key in history.edits[self.edits :]:
+                if edited_key == key:
+                    return kind == REMOVE
+        return key in history.serials
 
     def locate(self, key: Key) -> int:
         if self.is_latest and self._has_no_gaps:

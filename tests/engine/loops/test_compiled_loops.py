@@ -1,5 +1,6 @@
 """What a compiled loop must do just as one that is run statement by statement."""
 
+import random
 import tracemalloc
 from pathlib import Path
 
@@ -7,6 +8,7 @@ import pytest
 
 from atfmgen.engine.loops import cells, code
 from atfmgen.engine.store import edits
+from atfmgen.engine.store.table import Table
 from atfmgen.errors import InputError
 
 SAME = {
@@ -114,6 +116,26 @@ def test_the_members_that_edits_copy_grow_linearly(transcript, monkeypatch, name
     text = (Path(__file__).parents[3] / "benchmarks" / "scripts" / "growth" / f"{name}.run").read_text()
     assert transcript(f"param n := 1500; {text}", hot=500) == []
     assert 0 < sum(copied) < 50 * 1500
+
+
+def test_earlier_versions_of_an_edited_set_stay_as_they_were():
+    rng = random.Random(1)
+    versions = [(Table.of_rows([], 1), [])]
+    for step in range(600):
+        table, members = versions[-1]
+        key = (float(rng.randrange(30)),)
+        kind = edits.APPEND if step % 100 < 20 else rng.choice([edits.APPEND, edits.PREPEND, edits.REMOVE])
+        others = [member for member in members if member != key]
+        outcomes = {
+            edits.APPEND: members if key in members else [*members, key],
+            edits.PREPEND: [key, *others],
+            edits.REMOVE: others,
+        }
+        versions.append((edits.with_rows(table, kind, [key]), outcomes[kind]))
+        table, members = rng.choice(versions[-rng.choice([1, 4, 200]) :])
+        assert [table.holds((float(k),)) for k in range(30)] == [(k,) in members for k in range(30)]
+        assert [table.locate(member) for member in members] == list(range(table.size))
+        assert [table.row(position) for position in range(table.size)] == members == table.rows
 
 
 def test_a_loop_may_redeclare_a_name_in_each_pass(script):
