@@ -51,7 +51,7 @@ class _Loop:
         from atfmgen.engine.loops.statements import compiled
 
         if isinstance(self._form, For) or self._form.tests():
-            self._compiled = compiled(self._form, self._revision, self._is_outdated)
+            self._compiled = compiled(self._form, self._workspace, self._is_outdated)
 
     def _is_outdated(self) -> bool:
         return self._revision != self._workspace.revision or self._execution.tracing

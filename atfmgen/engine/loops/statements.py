@@ -15,6 +15,7 @@ from atfmgen.engine.loops.plan import Plan
 from atfmgen.engine.loops.storage import Storage
 from atfmgen.engine.loops.writer import Writer
 from atfmgen.engine.script.forms import Assignment, Block, Choice, For, Jump, Leave, Output, Repeat, Statement
+from atfmgen.engine.script.workspace import Workspace
 from atfmgen.engine.store.symbols import Key
 from atfmgen.errors import AtfmgenError
 from atfmgen.text.literals import Value
@@ -25,11 +26,11 @@ _RULES = {**expressions.RULES, **access.RULES, **iteration.RULES}
 Passes = Callable[[Iterator[Key]], Sequence[Statement] | None]
 
 
-def compiled(loop: For | Repeat, revision: int, is_outdated: Callable[[], bool]) -> Passes | None:
+def compiled(loop: For | Repeat, workspace: Workspace, is_outdated: Callable[[], bool]) -> Passes | None:
     """None for a loop that is nested too deeply."""
     try:
         plan = Plan(loop)
-        storage = Storage(plan.targets, plan.read, revision)
+        storage = Storage(plan.targets, plan.read, workspace.loop_cells)
         function = _Statements(plan, storage, is_outdated).function(loop)
     except (TooDeep, RecursionError):
         return None

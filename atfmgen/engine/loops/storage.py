@@ -9,7 +9,6 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable
 from typing import Any
-from weakref import WeakValueDictionary
 
 from atfmgen.engine.entities.base import Entity
 from atfmgen.engine.entities.parameters import Parameter
@@ -21,9 +20,6 @@ from atfmgen.engine.loops.cells import Cells
 from atfmgen.engine.loops.inputs import can_read_early, inputs_of, is_exact, is_random
 from atfmgen.engine.store.symbols import Key
 
-# Loops share a parameter's cells, or each would empty the others'. Cells keep their parameter, and so its id, alive.
-_CELLS: WeakValueDictionary[tuple[int, int], Cells] = WeakValueDictionary()
-
 
 class Memory:
     """Values that hold until the loop assigns to one of their inputs, or runs a statement that is not compiled."""
@@ -34,10 +30,13 @@ class Memory:
 
 
 class Storage:
-    def __init__(self, targets: list[Entity], read: Iterable[Node], revision: int) -> None:
-        """`targets` are what the compiled statements assign to, and `read` is what they evaluate."""
+    def __init__(self, targets: list[Entity], read: Iterable[Node], shared: dict[Entity, Cells]) -> None:
+        """`targets` are what the compiled statements assign to, and `read` is what they evaluate.
+
+        All loops use the `shared` cells of a parameter, or each would empty the others'.
+        """
         self._targets = set(targets)
-        self._revision = revision
+        self._shared = shared
         self._written = {entity: cells for entity in targets if (cells := self.cells(entity))}
         self.memories: dict[tuple[Entity, str], Memory] = {}
         self.definitions: dict[Entity, Callable[..., Any]] = {}  # compiled, for the parameters that have a memory
@@ -53,11 +52,9 @@ class Storage:
             return None
         if entity in self._targets and not can_read_early(entity.checks):
             return None
-        cells = _CELLS.get((id(entity), self._revision))
-        if cells is None:
-            cells = Cells(entity, [other.signal for other in inputs_of(entity.all_nodes()) or ()])
-            _CELLS[id(entity), self._revision] = cells
-        return cells
+        if entity not in self._shared:
+            self._shared[entity] = Cells(entity, [other.signal for other in inputs_of(entity.all_nodes()) or ()])
+        return self._shared[entity]
 
     def _plan_memories(self, roots: Iterable[Node]) -> None:
         for node in (node for root in roots for node in root.walk() if node.op in ("ref", "suffix")):

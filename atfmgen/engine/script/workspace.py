@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from atfmgen.engine.built_ins.names import install
 from atfmgen.engine.console import Console
@@ -36,6 +36,7 @@ class Workspace:
         self.initial_options = initial_options()
         self.status = Status()
         self.revision = 0  # counts the changes that outdate compiled commands
+        self.loop_cells: dict[Any, Any] = {}  # where compiled loops keep each parameter, until the next revision
         self._is_looking_ahead = False
         self._collected = time.process_time()
         self._start_model(dict(self.initial_options))
@@ -66,6 +67,7 @@ class Workspace:
     def outdate_commands(self) -> None:
         """After a change of declarations, each command is compiled again when it is next reached."""
         self.revision += 1
+        self.loop_cells = {}
 
     @property
     def options(self) -> dict[str, str]:
