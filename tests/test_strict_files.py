@@ -1,6 +1,7 @@
 """Whatever we hand to AMPL keeps to its documented language: the emitted files, and the runner's statements."""
 
 import itertools
+import math
 import os
 import re
 import shlex
@@ -21,6 +22,7 @@ from atfmgen.engine.syntax.lexer import SYNONYMS, UNSUPPORTED
 from atfmgen.families import all_families
 from atfmgen.runner import connection
 from atfmgen.runner.programs import built_in_path
+from atfmgen.runner.search import method, planning
 from atfmgen.text.solver_names import KNOWN
 
 MODELS = Path(__file__).parents[1] / "ampl_models"
@@ -163,7 +165,7 @@ def strict_ampl(tmp_path_factory):
         yield engine
 
 
-ROUTES = [(family.name, {"method": method.name}) for family in FAMILIES.values() for method in family.methods]
+ROUTES = [(family.name, {"method": one.name}) for family in FAMILIES.values() for one in family.methods]
 ROUTES += [("config-flow", {"formulation": name}) for name in ("f4", "lifted")]
 ROUTES += [("ground-holding", {"formulation": "abge-departures"})]
 ROUTES += [("adaptive-capacity", {"options": {"start": "greedy"}})]
@@ -183,6 +185,25 @@ def test_the_statements_that_round_a_relaxation(described, strict_ampl):
     instance = described("problem ground-holding\ngenerate 60 flights seed 2")
     result = atfmgen.solve(instance, formulation="vbo", method="relaxation-first", engine=strict_ampl)
     assert result.status == "optimal" and result.fractional_share > 0
+
+
+@needs_a_shell
+@pytest.mark.parametrize("family", ["adaptive-capacity", "config-flow", "ground-holding"])
+def test_the_statements_of_neighbourhoods(family, described, strict_ampl, monkeypatch):
+    monkeypatch.setattr(method, "_FIRST_TRY_SHARE", 0)
+    monkeypatch.setattr(method, "_STALL", math.inf)
+    monkeypatch.setattr(planning, "_DRAFTS_FIRST", -1)
+    instance = described(atfmgen.example(family))
+    result = atfmgen.solve(instance, engine=strict_ampl, options={"threads": 1}, time_limit=3600)
+    assert result.status == "optimal" and "search" in result.seconds
+
+
+@needs_a_shell
+def test_the_statements_of_a_dive(described, strict_ampl, monkeypatch):
+    monkeypatch.setattr(method, "_QUICK_RELAXATION_SECONDS", -1)
+    instance = described("problem config-flow\nairspace thesis\ncapacity 5\ntau 4\ngenerate 48 flights")
+    result = atfmgen.solve(instance, engine=strict_ampl, options={"threads": 1})
+    assert result.status == "optimal" and result.fractional_shares["y"] > 0
 
 
 @needs_a_shell
