@@ -29,7 +29,7 @@ def optimum(runs: tuple[atfmgen.Result, ...]) -> float | None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--time-limit", type=float, default=30)
-    parser.add_argument("--first-seed", type=int, default=101, help="the search was tuned on seeds 1 to 20")
+    parser.add_argument("--first-seed", type=int, default=201, help="the search was tuned on seeds below 121")
     arguments = parser.parse_args()
     limit = arguments.time_limit
     results: dict[str, list[atfmgen.Result]] = {name: [] for name in ROUTES}

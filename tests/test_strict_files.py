@@ -190,11 +190,11 @@ def test_the_statements_that_round_a_relaxation(described, strict_ampl):
 @needs_a_shell
 @pytest.mark.parametrize("family", ["adaptive-capacity", "config-flow", "ground-holding"])
 def test_the_statements_of_neighbourhoods(family, described, strict_ampl, monkeypatch):
-    monkeypatch.setattr(method, "_FIRST_TRY_SHARE", 0)
+    monkeypatch.setattr(method, "_first_try", lambda job, proof: None)
     monkeypatch.setattr(method, "_STALL", math.inf)
     monkeypatch.setattr(planning, "_DRAFTS_FIRST", -1)
     instance = described(atfmgen.example(family))
-    result = atfmgen.solve(instance, engine=strict_ampl, options={"threads": 1}, time_limit=3600)
+    result = atfmgen.solve(instance, engine=strict_ampl, options={"threads": 1})
     assert result.status == "optimal" and "search" in result.seconds
 
 

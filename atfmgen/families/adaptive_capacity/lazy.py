@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Iterable
 
 from atfmgen.blueprint.method import Answer
 from atfmgen.families.adaptive_capacity.checker import overloads, traffic
@@ -21,10 +20,6 @@ _LEAST_SECONDS = 10
 NO_PLAN = "No plan was found, though one may exist."
 
 
-def watch(job: Job[AdaptiveInstance], places: Iterable[tuple[str, int]]) -> None:
-    job.run(set_data("WATCHED", sorted(places)))
-
-
 def start_from(job: Job[AdaptiveInstance], model: FlightModel, plan: Delays | None) -> None:
     """Give the integer variables a plan's values; the solver completes the rest."""
     if plan is not None:
@@ -32,47 +27,70 @@ def start_from(job: Job[AdaptiveInstance], model: FlightModel, plan: Delays | No
         job.run("let {(j,t) in WATCHED} q[j,t] := if sum {(j,t,f) in PRESENT} inside[j,t,f] > CapSect[j] + 0.5 then 1;")
 
 
-def solve_lazily(job: Job[AdaptiveInstance], from_best: bool, repairs: bool) -> Answer[Delays]:
-    """Each solve is a relaxation, so an optimum that passes the checker is the instance's.
+class Lazy:
+    """Each solve is a relaxation, so an optimum that passes the checker is the instance's."""
 
-    Under a time limit, a solve gets only part of the time left while rows are still being added. With `repairs`, every
-    plan that it finds is then made legal, so that the limit leaves one. `from_best` starts it from the best legal plan.
-    """
-    instance = job.instance
-    ledger = Ledger(job, FLIGHTS)
-    model = FlightModel(job, FLIGHTS)
-    watched = set[tuple[str, int]]()
-    share = _SHARE_OF_TIME
-    ledger.prove(0.0)
-    while job.time_left > 0:
-        watch(job, watched)
-        if from_best or share == 1:
-            start_from(job, model, job.standing.plan)
-        solved = job.solve(seconds=max(share * job.time_left, _LEAST_SECONDS), holds="bound")
-        found = answer(job, solved, job.standing.proven)._replace(details={"watched_sector_periods": len(watched)})
-        if found.status == "infeasible":
-            return found
-        broken = set()
-        if found.plan is not None:
-            broken = {place for place, *_ in overloads(instance, traffic(instance, found.plan))}
-            if not broken - watched and found.status == "optimal":
+    def __init__(self, job: Job[AdaptiveInstance]) -> None:
+        self._job = job
+        self._ledger = Ledger(job, FLIGHTS)
+        self._model = FlightModel(job, FLIGHTS)
+        self._watched = set[tuple[str, int]]()
+        self._unwatched = set[tuple[str, int]]()  # that the last plan broke
+
+    def while_easy(self, most_watched: int, seconds: float) -> Answer[Delays] | None:
+        """The answer, if it needs so few places watched, and so many seconds for a solve."""
+        while len(self._watched | self._unwatched) <= most_watched:
+            found = self._round(seconds, from_best=False)
+            if self._is_final(found):
                 return found
-            if not broken:
-                ledger.offer(found.plan)
-            elif repairs and math.isfinite(job.deadline):
-                _repair(job, ledger, found.plan)
-        if ledger.is_settled() or (share == 1 and not broken - watched):
-            break
-        share = _SHARE_OF_TIME if broken - watched else 1
-        watched |= broken
-    details = {"watched_sector_periods": len(watched)}
-    if job.standing.kept is None:
-        return Answer("limit", details=details, findings=[NO_PLAN] if repairs else [])
-    return Answer("feasible", job.standing.kept[0], None, job.standing.plan, details)
+            if found.status != "optimal" or self._ledger.is_settled():
+                break
+        return None
 
+    def to_the_end(self, from_best: bool, repairs: bool) -> Answer[Delays]:
+        """Under a time limit, a solve gets only part of the time left while rows are still being added.
 
-def _repair(job: Job[AdaptiveInstance], ledger: Ledger, plan: Delays) -> None:
-    until = time.perf_counter() + _SHARE_OF_TIME * job.time_left
-    legal = greedy_plan(job.instance, plan, lambda: job.time_left > 0 and time.perf_counter() < until)
-    if legal is not None:
-        ledger.offer(legal)
+        With `repairs`, every plan that it finds is then made legal, so that the limit leaves one.
+        `from_best` starts each solve from the best legal plan.
+        """
+        job = self._job
+        share = _SHARE_OF_TIME
+        while job.time_left > 0 and not self._ledger.is_settled():
+            found = self._round(max(share * job.time_left, _LEAST_SECONDS), from_best or share == 1)
+            if self._is_final(found):
+                return found
+            if found.plan is not None and self._unwatched and repairs and math.isfinite(job.deadline):
+                self._repair(found.plan)
+            if share == 1 and not self._unwatched:
+                break
+            share = _SHARE_OF_TIME if self._unwatched else 1
+        self._ledger.prove(0.0)
+        details = {"watched_sector_periods": len(self._watched)}
+        if job.standing.kept is None:
+            return Answer("limit", details=details, findings=[NO_PLAN] if repairs else [])
+        return Answer("feasible", job.standing.kept[0], None, job.standing.plan, details)
+
+    def _round(self, seconds: float, from_best: bool) -> Answer[Delays]:
+        job = self._job
+        self._watched |= self._unwatched
+        self._unwatched = set()
+        job.run(set_data("WATCHED", sorted(self._watched)))
+        if from_best:
+            start_from(job, self._model, job.standing.plan)
+        found = answer(job, job.solve(seconds=seconds, holds="bound"), job.standing.proven)
+        if found.plan is not None:
+            broken = {place for place, *_ in overloads(job.instance, traffic(job.instance, found.plan))}
+            self._unwatched = broken - self._watched
+            if not broken and found.status != "optimal":
+                self._ledger.offer(found.plan)
+        return found._replace(details={"watched_sector_periods": len(self._watched)})
+
+    def _is_final(self, found: Answer[Delays]) -> bool:
+        return found.status == "infeasible" or (found.status == "optimal" and not self._unwatched)
+
+    def _repair(self, plan: Delays) -> None:
+        job = self._job
+        until = time.perf_counter() + _SHARE_OF_TIME * job.time_left
+        legal = greedy_plan(job.instance, plan, lambda: job.time_left > 0 and time.perf_counter() < until)
+        if legal is not None:
+            self._ledger.offer(legal)

@@ -9,13 +9,15 @@ from atfmgen.errors import InputError
 from atfmgen.families.adaptive_capacity.flights import COMPACT_KINDS, FLIGHTS
 from atfmgen.families.adaptive_capacity.greedy import greedy_plan
 from atfmgen.families.adaptive_capacity.instance import AdaptiveInstance, Delays
-from atfmgen.families.adaptive_capacity.lazy import NO_PLAN, solve_lazily, start_from
+from atfmgen.families.adaptive_capacity.lazy import NO_PLAN, Lazy, start_from
 from atfmgen.runner.exact import EXACT, answer, relaxation, solve_exactly
 from atfmgen.runner.job import Job
-from atfmgen.runner.search.method import search_method
+from atfmgen.runner.search.method import by_diving, search_method
 from atfmgen.runner.search.model import FlightModel
 from atfmgen.settings import Setting
 
+_EASY_PLACES = 11
+_EASY_SECONDS = 5.0
 _START = Setting("start", str, "none", "whether a greedy plan is the solver's start", choices=("none", "greedy"))
 
 
@@ -35,15 +37,26 @@ def _lazy(job: Job[AdaptiveInstance]) -> Answer[Delays]:
         return _exact(job)._replace(findings=[f"{job.formulation.name} is your own, so it was solved as by exact."])
     _require_compact(job, "the method lazy")
     _offer_start(job)
-    return solve_lazily(job, from_best=job.options["start"] == "greedy", repairs=True)
+    return Lazy(job).to_the_end(from_best=job.options["start"] == "greedy", repairs=True)
 
 
 def _prove(job: Job[AdaptiveInstance]) -> Answer[Delays]:
-    from atfmgen.families.adaptive_capacity.proof import prove  # only this method needs NumPy
+    """The lazy integer program. Once that grows hard, drafts and the pattern bound come first, as they often meet."""
+    kind = job.formulation.kind
+    if kind.startswith("nv-") and any(flight.max_delay > flight.max_ground for flight in job.instance.flights):
+        message = f"{kind} does not see holding, so its bound may not hold for the search's plans."
+        raise InputError(message, remedy="Use --method exact, or another formulation.")
+    if job.templates is not None or kind not in COMPACT_KINDS:
+        return by_diving(FLIGHTS, job)
+    _offer_start(job)
+    lazy = Lazy(job)
+    if found := lazy.while_easy(_EASY_PLACES, _EASY_SECONDS):
+        return found
+    from atfmgen.families.adaptive_capacity.narrowing import narrow_gap  # only this needs NumPy
 
-    if job.templates is None:
-        _offer_start(job)
-    return prove(job)
+    with job.timed("patterns"):
+        narrow_gap(job)
+    return lazy.to_the_end(from_best=True, repairs=False)
 
 
 def _offer_start(job: Job[AdaptiveInstance]) -> None:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-import time
+import math
+import threading
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -24,6 +25,7 @@ _QUICK_RELAXATION_SECONDS = 1.0  # after so short a one, the solver does as well
 _DIVE_SECONDS = 10.0  # or twice the relaxation's, if more
 # On one thread:
 _FIRST_TRY_SHARE = 0.25  # of the time
+_NARROW_GAP = 0.2  # with which the proof then goes on
 _STALL = 1.0  # see Planner.gains
 
 
@@ -75,20 +77,41 @@ def _hindrance(job: Job[Any]) -> str | None:
 
 def _in_turns(job: Job[Any], flights: Flights, proof: Proof, progress: Progress) -> Answer[Any]:
     """A try at the proof, the search until it stalls or has had half of the rest, and the proof again."""
-    trial = replace(job, deadline=time.perf_counter() + _FIRST_TRY_SHARE * job.time_left)
-    with suppress(CutOff):
-        found = proof(trial)
-        if trial.time_left > 0 or found.status in ("optimal", "infeasible"):
-            return found
-        if found.status == "feasible":
-            job.standing.offer(found.objective, found.plan)
-    trial.dismiss_solvers()
+    if found := _first_try(job, proof):
+        return found
     _plan_alone(job, flights, progress)
     if job.time_left <= 0 or Ledger(job, flights).is_settled():
         return Answer("limit")
     job.rounds.clear()
     job.load()
     return proof(job)
+
+
+def _first_try(job: Job[Any], proof: Proof) -> Answer[Any] | None:
+    """None if it was stopped, for having no good plan when its share of the time was over."""
+    if math.isinf(job.time_left):
+        return proof(job)
+    trial = replace(job)
+    standing = job.standing
+
+    def review() -> None:
+        objective = standing.objective
+        if objective is None or objective - (standing.bound or 0.0) > _NARROW_GAP * objective:
+            trial.stop()
+
+    timer = threading.Timer(min(_FIRST_TRY_SHARE * job.time_left, threading.TIMEOUT_MAX), review)
+    timer.start()
+    try:
+        with suppress(CutOff):
+            found = proof(trial)
+            if trial.time_left > 0 or job.time_left <= 0 or found.status in ("optimal", "infeasible"):
+                return found
+            if found.status == "feasible":
+                standing.offer(found.objective, found.plan)
+    finally:
+        timer.cancel()
+        trial.dismiss_solvers()
+    return None
 
 
 def _plan_alone(job: Job[Any], flights: Flights, progress: Progress) -> None:

@@ -6,6 +6,7 @@ from random import Random
 import pytest
 
 import atfmgen
+from atfmgen.families.adaptive_capacity import methods
 from atfmgen.families.adaptive_capacity.choices import choices_of
 from atfmgen.families.adaptive_capacity.packing import Rules, heaviest
 from atfmgen.families.adaptive_capacity.pattern_bound import PatternBound, Stage
@@ -53,3 +54,13 @@ def test_the_bound_lies_between_the_relaxation_and_the_optimum(described, engine
         for steps in (10**6, 1)
     )
     assert max(hasty, exact.root_bound) < thorough <= exact.objective + 1e-9
+
+
+def test_a_draft_that_meets_the_bound_needs_no_conflict_rows(described, engine, monkeypatch):
+    monkeypatch.setattr(methods, "_EASY_PLACES", 0)
+    instance = described("problem adaptive-capacity\nairspace small\ngroup 30-08\ngenerate 120 flights  seed 109")
+    lazy, search = (
+        atfmgen.solve(instance, method=one, engine=engine, options={"threads": 1}) for one in ("lazy", None)
+    )
+    assert (search.status, search.objective, search.verified) == ("optimal", lazy.objective, True)
+    assert search.details["watched_sector_periods"] == 0 < lazy.details["watched_sector_periods"]

@@ -28,6 +28,15 @@ MODELS = [
 ]
 
 
+def waiting(job):
+    """A proof that ends only when it is stopped, or after two minutes."""
+    job.load()
+    for _ in range(6000):
+        if job.time_left > 0:
+            threading.Event().wait(0.02)
+    return Answer("limit")
+
+
 def wasteful(job):
     """A plan with the most delay."""
     delay = "delay[f]" if job.family.name == "ground-holding" else "(ground_delay[f] + 2 * air_delay[f])"
@@ -104,27 +113,20 @@ def test_the_partner_settles_a_job_whose_proof_never_ends(example, job_for, monk
     job, flights = job_for(instance)
     before = set(psutil.Process().children())
 
-    def waiting(job):
-        job.load()
-        for _ in range(6000):
-            if job.time_left > 0:
-                threading.Event().wait(0.02)
-        return Answer("limit")
-
     found = method.search_method(flights, waiting).run(job)
     assert found.objective == job.standing.proven == best and not job.family.check(instance, found.plan).violations
     assert found.details["found_by"] in "".join(job.log) and not found.findings
     assert set(psutil.Process().children()) <= before
 
 
-def test_one_thread_searches_between_two_tries_at_the_proof(example, job_for, monkeypatch):
+def test_one_thread_stops_a_proof_that_has_no_plan_and_searches(example, job_for, monkeypatch):
     monkeypatch.setattr(method, "_FIRST_TRY_SHARE", 0)
     monkeypatch.setattr(method, "_STALL", math.inf)
     instance = example("ground-holding")
     best = solve_exactly(job_for(instance)[0]).objective
     job, flights = job_for(instance, threads=1)
     job.deadline = time.perf_counter() + 3600
-    found = method.search_method(flights).run(job)
+    found = method.search_method(flights, waiting).run(job)
     assert found.objective == job.standing.proven == best and "search: a plan of cost" in "".join(job.log)
 
 
