@@ -83,10 +83,9 @@ class Planner:
         way.step()
         way.barren += time.perf_counter() - started
         plan = None if self._ledger.offered is offered else self._ledger.offered
-        attempt = None
-        if not standing.kept and self._draft is not draft and self._draft and self._draft.overload:
-            attempt = self._draft
-        if plan or attempt:
+        new_draft = None if self._draft is draft else self._draft
+        attempt = new_draft if new_draft and new_draft.overload and not standing.kept else None
+        if plan or new_draft:  # a draft that is still behind the proof's plan may soon pass it
             way.fruitful += way.barren
             way.barren = 0.0
         if plan or attempt or standing.proven != bound:
