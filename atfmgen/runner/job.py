@@ -85,6 +85,10 @@ class Job(Generic[InstanceT]):
         """Whether the time is up, and nothing would be lost by cutting the method off where it is."""
         return self.time_left <= 0 and not self._solving and not self.has_unread_plan
 
+    def disown_point(self) -> None:
+        """The engine's present values are no plan worth keeping, so the job may be cut off without them."""
+        self._has_point = False
+
     def write_log(self, text: str) -> None:
         self.log.append(text)
         if self.echo:

@@ -81,8 +81,9 @@ class Lazy:
         if found.plan is not None:
             broken = {place for place, *_ in overloads(job.instance, traffic(job.instance, found.plan))}
             self._unwatched = broken - self._watched
-            if not broken and found.status != "optimal":
+            if not broken:
                 self._ledger.offer(found.plan)
+            job.disown_point()
         return found._replace(details={"watched_sector_periods": len(self._watched)})
 
     def _is_final(self, found: Answer[Delays]) -> bool:

@@ -12,6 +12,7 @@ from typing import Any
 
 from atfmgen.blueprint.flights import Flights
 from atfmgen.blueprint.method import Answer, Method
+from atfmgen.runner.connection import EngineLost
 from atfmgen.runner.cores import usable_cores
 from atfmgen.runner.exact import answer, relaxation, solve_exactly
 from atfmgen.runner.job import Job
@@ -52,12 +53,18 @@ def _search(flights: Flights, proof: Proof, job: Job[Any]) -> Answer[Any]:
         return solve_exactly(job)._replace(findings=[f"{job.formulation.name} {cause}, so it was solved as by exact."])
     progress = Progress(job)
     found = Answer[Any]("limit")
-    with suppress(CutOff):
+    try:
         if job.options["threads"] == 1 or usable_cores() == 1:
             found = _in_turns(job, flights, proof, progress)
         else:
             with Partner(job, flights, progress):
                 found = proof(job)
+    except CutOff:
+        pass
+    except EngineLost as error:
+        if not job.standing.kept:
+            raise
+        progress.findings.append(f"The proof ended early, most often for want of memory: {error.message}")
     if found.status not in ("optimal", "infeasible"):
         Ledger(job, flights).prove(job.standing.proven or 0.0)  # no rate is negative
     return progress.completed(found)

@@ -104,7 +104,7 @@ class Partner:
             command = [sys.executable, "-P", "-c", _PROGRAM]
             pipe = subprocess.PIPE
             self._process = subprocess.Popen(
-                command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, start_new_session=True
+                command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, process_group=0
             )
             self._listener.start()
         order = _Order(fields, self._flights, job.measured["engine"], job.time_left)

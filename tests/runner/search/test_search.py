@@ -2,6 +2,8 @@
 
 import itertools
 import math
+import os
+import signal
 import threading
 import time
 
@@ -128,6 +130,19 @@ def test_one_thread_stops_a_proof_that_has_no_plan_and_searches(example, job_for
     job.deadline = time.perf_counter() + 3600
     found = method.search_method(flights, waiting).run(job)
     assert found.objective == job.standing.proven == best and "search: a plan of cost" in "".join(job.log)
+
+
+def test_a_plan_outlives_the_proofs_engine(example, job_for):
+    job, flights = job_for(example("config-flow"), threads=1)
+
+    def dying(job):
+        Ledger(job, flights).offer(next(flights.drafts(job.instance)).plan)
+        job.load()
+        os.kill(int(job.value("_pid")), signal.SIGKILL)
+        return solve_exactly(job)
+
+    found = method.search_method(flights, dying).run(job)
+    assert found.status == "feasible" and found.plan is job.standing.plan and "ended early" in found.findings[0]
 
 
 def test_with_no_legal_plan_the_least_overloaded_one_is_shown(example, job_for):
