@@ -149,7 +149,8 @@ def test_a_solver_program_gets_its_own_keywords_and_is_not_trusted_to_be_global(
 @posix
 def test_runs_that_hang_grow_or_crash_are_ended_and_the_rest_go_on(tmp_path):
     models = {
-        "hangs": f"shell 'echo $$ > {tmp_path}/pid; exec sleep 600';",
+        # A slow load is cut off at the time limit. So this halts the worker, which leads the engine's session.
+        "hangs": f"shell 'echo $$ > {tmp_path}/pid; kill -STOP $(ps -o sid= -p $PPID); exec sleep 600';",
         "grows": "param p {i in 1..6e7} = i; print sum {i in 1..6e7} p[i]; repeat {};",
         "crashes": "shell 'kill -9 $(ps -o ppid= -p $PPID)';",
         "dies": "shell 'kill -9 $PPID';",
