@@ -59,7 +59,7 @@ def baseline(script: Path) -> tuple[str, list[object]]:
 
 
 def comparable(script: Path, run: Run) -> dict[str, bytes]:
-    """glpsol's `display` has a layout of its own, so those scripts write a total to a file."""
+    """The layout of `display` differs in glpsol and between releases, so those scripts write a total to a file."""
     is_display = script.name.startswith("display_")
     return {name: digest for name, digest in run.output.items() if not (is_display and name == PRINTED)}
 
@@ -75,7 +75,7 @@ def compare(script: Path, other: Path | None, runs: int, limit: int | None) -> b
     cells += [f"{ours.seconds / theirs.seconds:.2f}", f"{ours.megabytes:.0f} MB"]
     if other:
         earlier = once(other / ENGINE.name, script, limit=limit)
-        is_equal = is_equal and earlier.output in (ours.output, {})
+        is_equal = is_equal and comparable(script, earlier) in (comparable(script, ours), {})
         cells.append(f"{earlier.seconds:.2f} s, {earlier.megabytes:.0f} MB" if earlier.output else f"over {limit} s")
     print_row([*cells, "equal" if is_equal else "DIFFERENT"])
     return is_equal
