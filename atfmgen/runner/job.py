@@ -104,7 +104,8 @@ class Job(Generic[InstanceT]):
     @cached_property
     def program(self) -> str | None:
         """The solver's program, or None for a part of the built-in engine."""
-        return solver_program(self.solver, self.connection, self.own_model)
+        needs_global = self.formulation.needs_global_solver(self.instance)
+        return solver_program(self.solver, self.connection, self.own_model, needs_global)
 
     @contextmanager
     def timed(self, phase: str) -> Iterator[None]:
