@@ -14,7 +14,10 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-OUTPUT, RESULT, FAILURE = "output", "result", "failure"  # the kinds of reply; any output comes first
+# The kinds of reply. Any output comes first.
+OUTPUT = "output"
+RESULT = "result"
+FAILURE = "failure"
 # amplpy imports these where it can, which takes ten times as long as the rest of it. Only plain values pass here.
 _NOT_NEEDED = ("pandas", "polars", "numpy", "IPython")
 

@@ -115,7 +115,8 @@ class Host:
             try:
                 kind, content = self._replies.get(timeout=_POLL_SECONDS)
             except queue.Empty:
-                kind, content = amplpy_host.OUTPUT, ""
+                kind = amplpy_host.OUTPUT
+                content = ""
             if kind != amplpy_host.OUTPUT:
                 break
             if listener and content:

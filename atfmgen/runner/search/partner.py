@@ -119,10 +119,12 @@ class Partner:
     def _listen(self) -> None:
         assert self._process and self._process.stdout
         try:
-            while isinstance(message := pickle.load(self._process.stdout), Gain):
+            message = pickle.load(self._process.stdout)
+            while isinstance(message, Gain):
                 self._progress.take(message)
                 if message.kept and self._job.standing.plan is message.kept[1]:
                     self._received = self._job.standing.kept
+                message = pickle.load(self._process.stdout)
         except (EOFError, pickle.UnpicklingError):
             message = "its process died, most often for want of memory."
         if message:
