@@ -27,7 +27,7 @@ GROUPS = {
         Case("real-size", "flights=30000 capacity=740 departures=26 arrivals=26", 60),
         Case("real-size", "flights=30000", 60),
     ],
-    "bound": [Case("adaptive-420", f"seed={seed}", 600) for seed in (3,)],
+    "bound": [Case("adaptive-420", f"seed={seed}", 600) for seed in (3, 4)],
 }
 
 
