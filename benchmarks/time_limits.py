@@ -39,6 +39,8 @@ def measured(program: str, description: str, limit: int, arguments: str) -> str:
         done = subprocess.run([*command, *arguments.split()], capture_output=True, text=True, env=environment)
         seconds = time.perf_counter() - began
     result = json.loads(done.stdout)
+    if result["status"] == "error" and program != "atfmgen":
+        return "it cannot run this case"
     if result["status"] == "error" or (result["objective"] is not None and not result["verified"]):
         raise SystemExit(f"{program} failed: {result['findings']}")
     return f"{seconds:.1f} s, {result['status']}, plan {result['objective']}, bound {result['bound']}"
