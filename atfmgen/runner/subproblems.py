@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
-from atfmgen.emit.render import token
 from atfmgen.errors import InputError
 from atfmgen.runner.job import Job
 from atfmgen.runner.outcomes import Solved
+from atfmgen.runner.search.model import set_data
 
 Binary = tuple[int, tuple[Any, ...]]  # which of the variables, and its subscripts
 _KEEP = "reset data search_kept; let search_size := _nvars; let {j in 1..search_size} search_kept[j] := _var[j];"
@@ -83,8 +83,7 @@ class Subproblems:
         self.restore()
         for one in self._variables:
             name = f"SEARCH_FIXED_{one.number}"
-            listed = " ".join(token(subscripts) for number, subscripts in fixed if number == one.number)
-            self._job.run(f"reset data {name}; data; set {name} := {listed}; model;")
+            self._job.run(set_data(name, (subscripts for number, subscripts in fixed if number == one.number)))
             self._job.run(f"fix {{({one.subscripts}) in {name}}} {one.member} := round({one.member});")
         solved = self._job.solve(seconds=seconds, holds="neither")
         for one in self._variables:

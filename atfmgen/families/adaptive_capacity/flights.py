@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from atfmgen.blueprint.flights import Draft, Flights, Visit
 from atfmgen.blueprint.formulation import Formulation
 from atfmgen.families.adaptive_capacity.choices import choices_of, delays_of
-from atfmgen.families.adaptive_capacity.instance import AdaptiveInstance, Delays
-from atfmgen.runner.search.annealing import drafts_of
+from atfmgen.families.adaptive_capacity.instance import AdaptiveInstance
+from atfmgen.runner.search.annealing import anneal
 from atfmgen.runner.search.bookings import Choices
 
 COMPACT_KINDS = ("compact", "split")
@@ -32,11 +32,13 @@ def _visits(instance: AdaptiveInstance) -> Iterator[Visit]:
 
 def drafts(instance: AdaptiveInstance, choices: Choices | None = None) -> Iterator[Draft]:
     delays = {flight.name: delays_of(flight) for flight in instance.flights}
-
-    def plan_of(chosen: Sequence[int]) -> Delays:
-        return {name: own[number] for (name, own), number in zip(delays.items(), chosen, strict=True)}
-
-    yield from drafts_of(choices or choices_of(instance), plan_of)
+    last = None
+    for best in anneal(choices or choices_of(instance)):
+        if best is not last:
+            last = best
+            plan = {name: own[number] for (name, own), number in zip(delays.items(), best.chosen, strict=True)}
+            draft = Draft(plan, best.overload)
+        yield draft
 
 
 FLIGHTS = Flights(

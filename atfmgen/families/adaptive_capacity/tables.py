@@ -18,7 +18,7 @@ def tables(instance: AdaptiveInstance, plan: Delays) -> dict[str, Records]:
                 "lands": flight.lands + total,
                 "ground_delay": ground,
                 "air_delay": total - ground,
-                "cost": flight.ground_cost * ground + flight.air_cost * (total - ground),
+                "cost": flight.cost(ground, total),
             }
         )
     counts = traffic(instance, plan)

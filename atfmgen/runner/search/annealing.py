@@ -6,11 +6,10 @@ Costs and temperatures are in units of a flight's cheapest delay. No clock is re
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from random import Random
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from atfmgen.blueprint.flights import Draft
 from atfmgen.runner.search.bookings import Bookings, Choices
 
 _HOT = 0.6
@@ -31,16 +30,6 @@ class Annealed(NamedTuple):
     overload: int  # 0 for a legal plan
     cost: float
     chosen: Sequence[int]
-
-
-def drafts_of(choices: Choices, plan_of: Callable[[Sequence[int]], Any]) -> Iterator[Draft]:
-    """`plan_of` takes the number of each flight's choice."""
-    last = None
-    for best in anneal(choices):
-        if best is not last:
-            last = best
-            draft = Draft(plan_of(best.chosen), best.overload)
-        yield draft
 
 
 def anneal(choices: Choices) -> Iterator[Annealed]:
